@@ -62,6 +62,26 @@ def p_value(p: float) -> str:
     return next((text for text in texts if text != "0.05"), "0.05")
 
 
-def joined(items: list[str]) -> str:
+def joined(items: list[str], word: str = "and") -> str:
     """Join the items as in a sentence."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def spelled_as(written: str, names: Iterable[str]) -> str | None:
+    """Return the name that a user wrote, whatever its letter case and spacing, or None."""
+
+    def key(name: str) -> str:
+        return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
+
+    alike = [name for name in names if key(name) == key(written)]
+    return written if written in alike else next(iter(alike), None)
+
+
+def as_sentence(text: str) -> str:
+    """Return text with a capital at its start, and its other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def counted(count: float, one: str, several: str = "") -> str:
+    """Return a count with its noun, such as ``1 person`` or ``2 people``."""
+    return f"{count:.0f} {one if count == 1 else several or f'{one}s'}"

@@ -1,147 +1,164 @@
-"""Stand-in people cut from real eyes-closed EEG, and each paper's effect to plant in them."""
+"""Real people at rest, with a response to flashes, and effects to plant in them."""
 
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from scipy import signal
 
 import zafu
 from tools import real_data
-from zafu.files.names import positions_m
+from zafu.files.names import channels_of, positions_m
 from zafu.numerics import montage
 from zafu.numerics.windows import FloatArray
 
-RATE_HZ, SECTION_S, PEOPLE = 160, 29, 22
+RATE_HZ, SECTION_S = 250, 85
 CHANNELS = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 RESPONSE_UV = 15.0
-_WAVES = ((0.085, 6, 0.012), (0.125, -13, 0.015), (0.195, 15, 0.024))
+_WAVES = ((0.085, 6, 0.012), (0.125, -13, 0.015), (0.195, 15, 0.024))  # latency, height, width
+_FLASHES_THAT_FIT = 150
+_ALPHA_HZ, _THETA_HZ = (7.0, 13.5), (4.0, 8.0)
+Plant = Callable[[FloatArray, float], FloatArray]
+"""Takes the EEG with the ECG as its last row, and a size."""
+
+
+def rest_files() -> list[Path]:
+    return sorted(real_data.FOLDER.glob("arithmetic/*_1.edf"))
 
 
 @functools.cache
-def _minutes() -> list[FloatArray]:
-    """Return eight minutes of six people, in microvolts."""
-    minutes = []
-    for name in [*(f"eegmmidb/{person}R02.edf" for person in real_data.PEOPLE), "rest30/test.edf"]:
-        raw = zafu.load(real_data.FOLDER / name).pick(CHANNELS).load_data(verbose="error")
-        eeg_uv = 1e6 * raw.resample(RATE_HZ, verbose="error").get_data(CHANNELS)
-        length = 2 * SECTION_S * RATE_HZ
-        minutes += [eeg_uv[:, at : at + length] for at in range(0, raw.n_times - length, length)]
-    return minutes
-
-
-def person_uv(number: int) -> FloatArray:
-    """Return one of the minutes, mirrored at a point that differs with each use of it."""
-    use, which = divmod(number, len(_minutes()))
-    minute = _minutes()[which]
-    there_and_back = np.hstack([minute, minute[:, ::-1]])
-    start = round(0.2 * use * minute.shape[1])
-    return there_and_back[:, start : start + minute.shape[1]].copy()
-
-
-def as_raw(
-    eeg_uv: FloatArray, seed: int, response_uv: float = RESPONSE_UV, repeats: int = 1
-) -> Any:
-    """Return two sections with 50 flashes each. Further ``repeats`` have the same spectrum."""
-    random = np.random.default_rng(seed)
-    halves = [
-        piece
-        for half in np.split(eeg_uv, 2, axis=1)
-        for piece in (half, *(_reshuffled(half, random) for _ in range(repeats - 1)))
-    ]
-    eeg_uv, length_s, count = np.hstack(halves), SECTION_S * repeats, 50 * repeats
-    starts_s = np.linspace(0.3, length_s - 0.9, count) + np.array([[0], [length_s]])
-    jitter_s = random.uniform(-0.1, 0.1, 2 * count)
-    events = np.round((starts_s.ravel() + jitter_s) * RATE_HZ).astype(int)
-    ages_s = np.arange(round(0.3 * RATE_HZ)) / RATE_HZ
-    wave = sum(h * np.exp(-0.5 * ((ages_s - at) / sd) ** 2) for at, h, sd in _WAVES)
-    eeg_uv[CHANNELS.index("Cz"), events[:, None] + np.arange(len(ages_s))] += (
-        response_uv * wave / np.ptp(wave)
-    )
-    raw = mne.io.RawArray(1e-6 * eeg_uv, mne.create_info(CHANNELS, RATE_HZ, "eeg"), verbose="error")
-    notes = mne.Annotations([0, length_s], length_s, ["section/I", "section/II"])
-    notes.append(events / RATE_HZ, 0, "flash")
-    return raw.set_annotations(notes, verbose="error")
-
-
-def _reshuffled(eeg_uv: FloatArray, random: np.random.Generator) -> FloatArray:
-    spectrum = np.fft.rfft(eeg_uv)
-    spectrum[:, 1:] *= np.exp(2j * np.pi * random.uniform(size=spectrum.shape[1] - 1))
-    return np.fft.irfft(spectrum, eeg_uv.shape[1])
-
-
-def _alpha_uv(eeg_uv: FloatArray) -> FloatArray:
-    hz = np.fft.rfftfreq(eeg_uv.shape[1], 1 / RATE_HZ)
-    return np.fft.irfft(np.fft.rfft(eeg_uv) * ((hz >= 7) & (hz <= 13.5)), eeg_uv.shape[1])
+def _rest_uv(file: Path) -> FloatArray:
+    raw = zafu.load(file).load_data(verbose="error").resample(RATE_HZ, verbose="error")
+    return 1e6 * raw.get_data([*CHANNELS, *channels_of(raw, "ecg")[:1]])
 
 
 @functools.cache
 def _places() -> FloatArray:
-    return positions_m(zafu.load(real_data.FOLDER / "eegmmidb/S001R02.edf"), CHANNELS)
+    return positions_m(zafu.load(rest_files()[0]), CHANNELS)
 
 
-def more_alpha(eeg_uv: FloatArray, share: float) -> FloatArray:
-    """Raise alpha's power everywhere by this share."""
-    return eeg_uv + (np.sqrt(1 + share) - 1) * _alpha_uv(eeg_uv)
+def _scaled(
+    signals_uv: FloatArray, band_hz: tuple[float, float], rows: Any, db: float
+) -> FloatArray:
+    hz = np.fft.rfftfreq(signals_uv.shape[1], 1 / RATE_HZ)
+    gains = np.where((hz >= band_hz[0]) & (hz <= band_hz[1]), 10 ** (db / 20), 1)
+    changed_uv = signals_uv.copy()
+    changed_uv[:-1][rows] = np.fft.irfft(
+        np.fft.rfft(signals_uv[:-1][rows]) * gains, len(changed_uv.T)
+    )
+    return changed_uv
 
 
-def more_frontal_alpha(eeg_uv: FloatArray, share: float) -> FloatArray:
-    """Raise alpha's power by this share at the frontal electrodes alone."""
-    front = montage.front_to_back(_places())["frontal"][:, None]
-    return np.where(front, more_alpha(eeg_uv, share), eeg_uv)
+def _in_region(region: str, band_hz: tuple[float, float]) -> Plant:
+    return lambda uv, db: _scaled(uv, band_hz, montage.front_to_back(_places())[region], db)
 
 
-def steadier_alpha(eeg_uv: FloatArray, share: float) -> FloatArray:
-    """Take this share of alpha's power off all of its spatial patterns but the strongest."""
-    alpha_uv = _alpha_uv(eeg_uv)
-    main = np.linalg.svd(alpha_uv, full_matrices=False)[0][:, :1]
-    return eeg_uv - (1 - np.sqrt(1 - share)) * (alpha_uv - main @ (main.T @ alpha_uv))
+def _slower(rows: slice) -> Plant:
+    def plant(signals_uv: FloatArray, percent: float) -> FloatArray:
+        changed_uv = signals_uv.copy()
+        slow_uv = signal.resample_poly(signals_uv[rows], 1000, round(1000 - 10 * percent), axis=1)
+        changed_uv[rows] = slow_uv[:, : signals_uv.shape[1]]
+        return changed_uv
+
+    return plant
 
 
-def more_shared(eeg_uv: FloatArray, share: float) -> FloatArray:
-    """Replace this share of each channel by the mean of its neighbours."""
-    near_uv = [eeg_uv[group[1:]].mean(axis=0) for group in montage.neighbourhoods(_places())]
-    return (1 - share) * eeg_uv + share * np.array(near_uv)
+def _more_shared(signals_uv: FloatArray, percent: float) -> FloatArray:
+    near_uv = [signals_uv[group[1:]].mean(axis=0) for group in montage.neighbourhoods(_places())]
+    return signals_uv + percent / 100 * (np.array([*near_uv, signals_uv[-1]]) - signals_uv)
 
 
 @dataclass(frozen=True)
 class Effect:
+    """``label`` takes a size. Without ``plant``, the flash response is so many % larger."""
+
     label: str
-    topic: str
     measure: str
     sizes: tuple[float, ...]
-    plant: Callable[[FloatArray, float], FloatArray] | None = None
-    """Without one, the response to the flash is larger by the size."""
-    repeats: int = 1
+    plant: Plant | None = None
+    flashes: int = 50
+    other_method: str = ""
+    """That of an exploratory measure."""
+
+    def recording(self, file: Path, size: float, seed: int) -> Any:
+        """Return a rest as two sections, with the effect in both."""
+        signals_uv = _rest_uv(file)
+        if self.plant and size:
+            signals_uv = self.plant(signals_uv, size)
+        response_uv = RESPONSE_UV if self.plant else RESPONSE_UV * (1 + size / 100)
+        return _with_flashes(
+            signals_uv[:, : 2 * SECTION_S * RATE_HZ], self.flashes, response_uv, seed
+        )
+
+
+def _with_flashes(signals_uv: FloatArray, flashes: int, response_uv: float, seed: int) -> Any:
+    """Where the flashes do not fit, a section goes on in noise of the person's own spectrum."""
+    random, repeats = np.random.default_rng(seed), -(-flashes // _FLASHES_THAT_FIT)
+    signals_uv = np.hstack(
+        [
+            _reshuffled(half, random) if repeat else half
+            for half in np.split(signals_uv, 2, axis=1)
+            for repeat in range(repeats)
+        ]
+    )
+    length_s = SECTION_S * repeats
+    times_s = np.linspace(0.3, length_s - 0.9, flashes) + np.array([[0], [length_s]])
+    samples = ((times_s.ravel() + random.uniform(-0.1, 0.1, 2 * flashes)) * RATE_HZ).astype(int)
+    ages_s = np.arange(round(0.3 * RATE_HZ)) / RATE_HZ
+    wave = sum(height * np.exp(-0.5 * ((ages_s - at) / sd) ** 2) for at, height, sd in _WAVES)
+    cz_uv = signals_uv[CHANNELS.index("Cz")]
+    cz_uv[samples[:, None] + np.arange(len(ages_s))] += response_uv * wave / np.ptp(wave)
+    info = mne.create_info([*CHANNELS, "ECG"], RATE_HZ, ["eeg"] * len(CHANNELS) + ["ecg"])
+    notes = mne.Annotations([0, length_s], length_s, ["section/I", "section/II"])
+    notes.append(samples / RATE_HZ, 0, "flash")
+    return mne.io.RawArray(1e-6 * signals_uv, info, verbose="error").set_annotations(notes)
+
+
+def _reshuffled(signals_uv: FloatArray, random: np.random.Generator) -> FloatArray:
+    spectrum = np.fft.rfft(signals_uv)
+    spectrum[:-1, 1:] *= np.exp(2j * np.pi * random.uniform(size=spectrum.shape[1] - 1))
+    return np.fft.irfft(spectrum, signals_uv.shape[1])
 
 
 EFFECTS = (
+    Effect(
+        "{:g} dB more alpha at the back",
+        "posterior alpha power",
+        (1, 2),
+        _in_region("posterior", _ALPHA_HZ),
+    ),
+    Effect(
+        "{:g} dB more alpha at the front",
+        "frontal alpha power",
+        (1, 2),
+        _in_region("frontal", _ALPHA_HZ),
+    ),
+    Effect(
+        "{:g} dB more theta at the front",
+        "frontal midline theta power",
+        (1,),
+        _in_region("frontal", _THETA_HZ),
+    ),
+    Effect("An EEG {:g} % slower", "alpha frequency", (3,), _slower(slice(-1))),
+    Effect("A heart {:g} % slower", "heart rate", (5,), _slower(slice(-1, None))),
     *(
         Effect(
-            f"Liao: larger response, {50 * n} flashes",
-            "vep-sizes",
-            "Cz N2-P2 size (µV)",
-            (0.25, 0.5),
-            repeats=n,
+            f"A response {{:g}} % larger, {flashes} flashes",
+            "flash response",
+            (25,),
+            flashes=flashes,
         )
-        for n in (1, 4, 16)
+        for flashes in (50, 150, 600)
     ),
     Effect(
-        "Liu: more frontal alpha", "alpha-maps", "frontal alpha", (1.0, 2.0), more_frontal_alpha
-    ),
-    Effect(
-        "Lo 2009: steadier alpha",
-        "microstates",
-        "occipital duration (ms)",
-        (0.5, 0.9),
-        steadier_alpha,
-    ),
-    Effect(
-        "Lo 2017: more shared signal", "interdependence", "S from all", (0.15, 0.3), more_shared
-    ),
-    Effect(
-        "Heinilä: more alpha", "fourier-ica", "sensors alpha (dB)", (0.15, 0.5, 1.0), more_alpha
+        "{:g} % shared with neighbours",
+        "S from all",
+        (15,),
+        _more_shared,
+        other_method="interdependence",
     ),
 )

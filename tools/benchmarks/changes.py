@@ -12,6 +12,7 @@ from tools import real_data
 from tools.benchmarks import Figure, UnavailableError
 from zafu.analyses import registry
 from zafu.analyses.changes import changes
+from zafu.analyses.core import CORE
 from zafu.files.events import Section
 
 _KIT = ("F3", "Fz", "F4", "Cz", "Pz", "O1", "Oz", "O2")
@@ -44,7 +45,7 @@ def measure() -> Iterator[Figure]:
         f"muse_n170/{file.name}" for file in sorted(real_data.FOLDER.glob("muse_n170/*.csv"))
     ]
     groups = {
-        "Ten minutes of EEG": [unchanged(name, use_channels=_KIT) for name in minutes],
+        "Ten EEGs of one minute": [unchanged(name, use_channels=_KIT) for name in minutes],
         "Seven EEGs of two to three minutes": [unchanged(name) for name in longer],
         "Eight minutes of heart, breath and skin": [
             unchanged("body/bio_resting_8min_100hz.csv", rate_hz=100)
@@ -52,8 +53,8 @@ def measure() -> Iterator[Figure]:
     }
     for label, tables in groups.items():
         table = pd.concat(tables)
-        main = table[~table["confound"]]
+        main = table[(table["tier"] == CORE) & (table["repeats"] == "")]
         yield Figure(f"{label}: intervals", len(main))
         yield Figure("  that exclude zero", 100 * (main["p"] < 0.05).mean(), "%", at_most=10)
         told = main.groupby(["recording", "cut"])["p_adjusted"].min() < 0.05
-        yield Figure("  reports that name any change", 100 * told.mean(), "%", at_most=10)
+        yield Figure("  reports that call any change clear", 100 * told.mean(), "%", at_most=10)

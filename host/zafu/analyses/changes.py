@@ -1,65 +1,115 @@
-"""How each main measure changed between the sections of one sitting, and how sure that is.
+"""How each measure changed between the sections of one sitting, and how sure that is.
 
 The values of a section are cut into a few blocks in time, whose scatter gives the error of their
 mean. EEG also wanders more slowly than any block, so that error is widened.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from zafu.analyses.core import CONFOUND, CORE, EXPLORATORY, PRIMARY
 from zafu.analyses.tracks import Track
 from zafu.files.events import Section
-from zafu.numerics.corrections import holm
-from zafu.numerics.windows import BoolArray
+from zafu.numerics.corrections import false_discovery, holm
+from zafu.numerics.windows import BoolArray, IntArray
 
 BLOCKS = 12
-"""Of a section, or half as many if it is under a minute."""
+"""Of a section, unless it has fewer values."""
+_FEWEST_BLOCKS = 6
 SHORTEST_S = 10.0
 HURST = 0.8
 """The wander that is allowed for, as fractional Gaussian noise. 0.5 would be none."""
-_RANDOM_WALK = 1.5
-"""The same exponent, for a measure that drifts."""
-_WALK_FREEDOM = 3  # a walk's scatter comes mostly from its few slowest swings
-NEGLIGIBLE = 0.03
-"""A confound that changes by less than this share of itself explains nothing."""
+_RANDOM_WALK_HURST = 1.5
+_RANDOM_WALK_DF = 3  # a walk's scatter comes mostly from its few slowest waves
+_GIVEN_ERROR_DF = 10  # an error that comes with a value rests on some ten beats
 COLUMNS = (
     "measure unit section against value value_before change ci_low ci_high p p_adjusted confound"
+    " tier repeats"
 ).split()
 
 
-class _Mean(NamedTuple):
+class _Variance(NamedTuple):
     value: float
-    variances: list[tuple[float, int]]
-    """Each with its degrees of freedom. NaN where there is too little for one."""
+    """NaN where a section holds too little for one."""
+    degrees_of_freedom: int
 
 
-def changes(tracks: Sequence[Track], sections: Sequence[Section]) -> pd.DataFrame:
-    """Compare each section with the first that has enough of the measure for an interval.
+class _Estimate(NamedTuple):
+    value: float
+    variances: list[_Variance]
 
-    ``p_adjusted`` is Holm's, over all rows but the confounds'.
+    @property
+    def has_interval(self) -> bool:
+        return all(math.isfinite(variance.value) for variance in self.variances)
+
+
+def changes(
+    tracks: Sequence[Track],
+    sections: Sequence[Section],
+    *,
+    baseline: str | None = None,
+    primary: Collection[str] = (),
+) -> pd.DataFrame:
+    """Compare each section with the baseline, or else the first that has enough for an interval.
+
+    ``p_adjusted`` is Holm's among the ``primary`` measures and among the core ones, and Benjamini
+    and Hochberg's among the exploratory ones. Confounds have none.
     """
-    table = pd.DataFrame([row for t in tracks for row in _rows(t, sections)], columns=COLUMNS)
-    return table.assign(p_adjusted=holm(table["p"].where(~table["confound"].astype(bool))))
+    rows = [
+        row | {"tier": _tier(track, primary), "repeats": track.repeats}
+        for track in tracks
+        for row in _rows(track, track.own_sections or sections, baseline)
+    ]
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"p": float, "p_adjusted": float})
+    told = table["repeats"] == ""
+    for tier, correct in ((PRIMARY, holm), (CORE, holm), (EXPLORATORY, false_discovery)):
+        family = told & (table["tier"] == tier)
+        table.loc[family, "p_adjusted"] = correct(table.loc[family, "p"])
+    # A measure that repeats a core one adds no test, and is never surer than that one.
+    twins = table[["repeats", "section"]].merge(
+        table[told].drop_duplicates(["measure", "section"]),
+        "left",
+        left_on=["repeats", "section"],
+        right_on=["measure", "section"],
+    )
+    table["p_adjusted"] = table["p_adjusted"].where(
+        told, np.maximum(twins["p_adjusted"], table["p"])
+    )
+    return table
 
 
-def _rows(track: Track, sections: Sequence[Section]) -> Iterator[dict[str, Any]]:
-    means = {
-        name: _mean(track, [section for section in sections if section.name == name])
-        for name in dict.fromkeys(section.name for section in sections)
-    }
-    known = [(name, mean) for name, mean in means.items() if math.isfinite(mean.value)]
-    firm = [each for each in known if all(math.isfinite(v) for v, _ in each[1].variances)]
-    for name, after in known:
-        against, before = (firm if len(firm) > 1 else known)[0]
-        if name == against:
-            continue
+def blocks_of(chosen: BoolArray) -> list[IntArray]:
+    """Cut the chosen values into consecutive blocks, and return the indices of each."""
+    indices = np.flatnonzero(chosen)
+    return np.array_split(indices, min(BLOCKS, len(indices))) if len(indices) else []
+
+
+def _tier(track: Track, primary: Collection[str]) -> str:
+    if track.confound:
+        return CONFOUND
+    if track.name in primary:
+        return PRIMARY
+    return CORE if track.core else EXPLORATORY
+
+
+def _rows(
+    track: Track, sections: Sequence[Section], baseline: str | None
+) -> Iterator[dict[str, Any]]:
+    names = dict.fromkeys(section.name for section in sections)
+    estimates = {name: _estimate(track, sections, name) for name in names}
+    known = {name: each for name, each in estimates.items() if math.isfinite(each.value)}
+    if len(known) < 2:
+        return
+    against = baseline if baseline in known else _first_with_an_interval(known)
+    before = known.pop(str(against))
+    for name, after in known.items():
         change = after.value - before.value
-        reach, p = _judged(change, before.variances + after.variances)
+        half_width, p = _welch(change, before.variances + after.variances)
         yield {
             "measure": track.name,
             "unit": track.unit,
@@ -68,52 +118,60 @@ def _rows(track: Track, sections: Sequence[Section]) -> Iterator[dict[str, Any]]
             "value": after.value,
             "value_before": before.value,
             "change": change,
-            "ci_low": change - reach,
-            "ci_high": change + reach,
+            "ci_low": change - half_width,
+            "ci_high": change + half_width,
             "p": p,
             "confound": track.confound,
         }
 
 
-def _judged(change: float, variances: list[tuple[float, int]]) -> tuple[float, float]:
+def _first_with_an_interval(estimates: dict[str, _Estimate]) -> str:
+    firm = [name for name, estimate in estimates.items() if estimate.has_interval]
+    return firm[0] if len(firm) > 1 else next(iter(estimates))
+
+
+def _welch(change: float, variances: list[_Variance]) -> tuple[float, float]:
     """Return half of Welch's 95 % interval, and the p-value."""
-    total = sum(variance for variance, _ in variances)
-    if not total > 1e-24 * change**2:
-        return (total, total) if math.isnan(total) else (0.0, float(change == 0))
-    freedom = total**2 / sum(variance**2 / count for variance, count in variances)
+    total = sum(variance.value for variance in variances)
+    if math.isnan(total):
+        return math.nan, math.nan
     error = math.sqrt(total)
-    return special.stdtrit(freedom, 0.975) * error, 2 * special.stdtr(freedom, -abs(change) / error)
+    if error <= 1e-12 * abs(change):  # the values do not vary within either section
+        return 0.0, float(change == 0)
+    df = total**2 / sum(each.value**2 / each.degrees_of_freedom for each in variances)
+    return special.stdtrit(df, 0.975) * error, 2 * special.stdtr(df, -abs(change) / error)
 
 
-def _mean(track: Track, spans: Sequence[Section]) -> _Mean:
-    inside = np.isfinite(track.values)
-    inside &= np.any([(track.times_s >= s.start_s) & (track.times_s < s.end_s) for s in spans], 0)
-    value, variances = _value(track, inside), [_variance(track, inside)]
+def _estimate(track: Track, sections: Sequence[Section], name: str) -> _Estimate:
+    inside = track.within(sections, name)
+    value, variances = track.value(inside), [_variance(track, inside)]
     if track.less is None:
-        return _Mean(value, variances)
-    control = _mean(track.less, spans)
-    return _Mean(value - control.value, variances + control.variances)
+        return _Estimate(value, variances)
+    control = _estimate(track.less, sections, name)
+    return _Estimate(value - control.value, variances + control.variances)
 
 
-def _value(track: Track, chosen: BoolArray) -> float:
-    return math.sqrt(track.mean(chosen)) if track.root else track.mean(chosen)
-
-
-def _variance(track: Track, inside: BoolArray) -> tuple[float, int]:
-    places = np.flatnonzero(inside)
-    if track.independent and len(places) > 1:
-        return float(track.values[places].var(ddof=1)) / len(places), len(places) - 1
-    span_s = np.ptp(track.times_s[places]) if len(places) else 0.0
-    blocks = BLOCKS if span_s >= 60 and len(places) >= 2 * BLOCKS else BLOCKS // 2
-    if len(places) < blocks or span_s < SHORTEST_S:
-        return math.nan, 1
-    without = []
-    for block in np.array_split(places, blocks):  # a jackknife, which serves weights and roots too
+def _variance(track: Track, inside: BoolArray) -> _Variance:
+    count = int(inside.sum())
+    if track.errors is not None and count:
+        return _Variance(float(np.mean(track.errors[inside] ** 2)) / count, _GIVEN_ERROR_DF)
+    if track.independent and count > 1:
+        return _Variance(float(track.values[inside].var(ddof=1)) / count, count - 1)
+    if count < _FEWEST_BLOCKS or np.ptp(track.times_s[inside]) < SHORTEST_S:
+        return _Variance(math.nan, 1)
+    # A jackknife, which serves a weighted mean or the slope of a spectrum as well as a plain mean.
+    without_each = []
+    for block in blocks_of(inside):
         others = inside.copy()
         others[block] = False
-        without.append(_value(track, others))
-    # The variance of a difference of neighbouring means, over what their blocks lead one to expect.
-    hurst = _RANDOM_WALK if track.drifts else HURST
-    wander = (2 - 2 ** (2 * hurst - 1)) * (blocks - 1) / (blocks ** (2 - 2 * hurst) - 1)
-    freedom = _WALK_FREEDOM if track.drifts else blocks - 1
-    return wander * (blocks - 1) * float(np.var(without)), freedom
+        without_each.append(track.value(others))
+    blocks = len(without_each)
+    jackknife = (blocks - 1) * float(np.var(without_each))
+    if track.drifts:
+        return _Variance(jackknife * _widening(blocks, _RANDOM_WALK_HURST), _RANDOM_WALK_DF)
+    return _Variance(jackknife * _widening(blocks, HURST), blocks - 1)
+
+
+def _widening(blocks: int, hurst: float) -> float:
+    """Return the variance of a difference of neighbouring means, over what their blocks suggest."""
+    return (2 - 2 ** (2 * hurst - 1)) * (blocks - 1) / (blocks ** (2 - 2 * hurst) - 1)

@@ -8,13 +8,16 @@ whose rows need no other channel. Its ``figures`` module has ``draw(result)``, w
 pictures.
 """
 
+import functools
 import importlib
 from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
+from zafu.analyses.core import CoreMeasure
 from zafu.analyses.result import Result
+from zafu.analyses.tracks import core_table
 from zafu.errors import UnsuitableError
 from zafu.signals import verdict
 from zafu.signals.recording import Recording
@@ -46,11 +49,21 @@ def method(name: str) -> ModuleType:
     return importlib.import_module(f"zafu.analyses.{name.replace('-', '_')}.measure")
 
 
+@functools.cache
+def core_measures() -> dict[str, CoreMeasure]:
+    """Return every method's core measures, by name."""
+    return {
+        core.name: core for name in METHODS for core in getattr(method(name), "CORE_MEASURES", ())
+    }
+
+
 def run(name: str, recording: Recording, settings: Any) -> Result[Any]:
     """Measure, and say what of the EEG the method did not see."""
     module, requests = method(name), recording.eeg_requests
     result = module.measure(recording, settings)
     result.method, result.title, result.settings = name, module.TITLE, settings
+    if len(core := core_table(result.tracks, recording.sections)):
+        result.add("core", "Core measures", core)
     result.of_eeg = recording.eeg_requests > requests
     if result.of_eeg and (note := verdict.left_out_note(recording)):
         result.notes.append(note)

@@ -39,6 +39,17 @@ class Maps:
 
 
 @dataclass(frozen=True)
+class Contrast:
+    """Two measures that are set against each other within each person."""
+
+    name: str
+    factor: str
+    """What the two differ in."""
+    sides: Mapping[str, str]
+    """Each measure, with its name as a side."""
+
+
+@dataclass(frozen=True)
 class Topic:
     """One chapter of a study."""
 
@@ -56,6 +67,7 @@ class Topic:
     maps: Maps | None = None
     by_length: tuple[str, ...] = ()
     """Measures that depend on a section's length, by a part of their name."""
+    contrasts: tuple[Contrast, ...] = ()
 
 
 def long_form(

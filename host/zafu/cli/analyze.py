@@ -17,6 +17,13 @@ Assignments = Annotated[
     Option("--set", metavar="ANALYSIS.KEY=VALUE", help="Set one parameter. May be repeated."),
 ]
 Clean = Annotated[str | None, Option(metavar="ica", help="Remove blinks and heartbeats first.")]
+Baseline = Annotated[
+    str | None, Option(metavar="SECTION", help="What changes are measured from (the first).")
+]
+Primary = Annotated[
+    list[str] | None,
+    Option(metavar="MEASURE", help="Chosen in advance, and corrected apart. May be repeated."),
+]
 
 
 def analyze(
@@ -38,6 +45,8 @@ def analyze(
     reference: Annotated[
         str | None, Option(help="Re-reference to: average, or channels such as M1,M2.")
     ] = None,
+    baseline: Baseline = None,
+    primary: Primary = None,
     rate: given.Rate = None,
     unit: given.Unit = None,
     channels: given.Channels = None,
@@ -53,6 +62,8 @@ def analyze(
         out,
         only=only.split(",") if only else None,
         parameters=with_flags(parameters, assignments, flags),
+        baseline=baseline,
+        primary=primary or (),
         rate_hz=rate,
         unit=unit,
         channels=channels,

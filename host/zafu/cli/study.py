@@ -2,26 +2,31 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from zafu.cli import analyze as analysis
 from zafu.cli import load_options as given
 from zafu.cli.console import complain
+from zafu.errors import ZafuError
 
 
 def study(
-    sheet: Annotated[Path, Argument(help="CSV or xlsx: participant, group, file and condition.")],
+    sheet: Annotated[
+        Path, Argument(help="CSV or xlsx (participant, group, file), or a BIDS data set.")
+    ],
     out: Annotated[Path, Option(help="The folder for the report. Use it again to resume.")],
     jobs: Annotated[int | None, Option(min=1, help="Recordings at a time (one a core).")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on Dask.")] = None,
     no_figures: Annotated[
         bool, Option("--no-figures", help="Skip the figures of single recordings, which is faster.")
     ] = False,
-    primary: Annotated[
+    primary: analysis.Primary = None,
+    baseline: analysis.Baseline = None,
+    correlate: Annotated[
         list[str] | None,
-        Option(metavar="MEASURE", help="Chosen in advance, and corrected apart. May be repeated."),
+        Option(metavar="COLUMN", help="Test which measures go with it. May be repeated."),
     ] = None,
     covariates: Annotated[
         list[str] | None, Option(metavar="COLUMN,COLUMN", help="Adjust for these, such as age.")
@@ -63,6 +68,8 @@ def study(
         covariates=covariates or (),
         permutations=permutations,
         harmonise=harmonise,
+        correlate=correlate or (),
+        baseline=baseline,
         rate_hz=rate,
         unit=unit,
         channels=channels,
@@ -72,7 +79,7 @@ def study(
     results = json.loads((out / "results.json").read_text(encoding="utf-8"))
     for caution in results["cautions"]:
         complain(f"Caution: {caution}")
-    print(results["summary"])
+    print(results["summary"], *results["findings"], sep="\n- ")
     good = (rows["status"] != "failed").sum()
     print(f"Wrote {out / 'report.html'} from {good} of {len(rows)} recordings.")
 
@@ -103,7 +110,9 @@ def compare(
 
 
 def export(
-    source: Annotated[Path, Argument(metavar="INPUT", help="A session folder or an EEG file.")],
+    source: Annotated[
+        Path, Argument(metavar="INPUT", help="A session, an EEG file or a study's sheet.")
+    ],
     bids: Annotated[Path, Option(metavar="DIR", help="A new or an existing BIDS data set.")],
     subject: Annotated[str | None, Option(help="Its label (the first free number).")] = None,
     session: Annotated[str | None, Option(help="A label, for a person's several sittings.")] = None,
@@ -116,24 +125,28 @@ def export(
     events: given.Events = None,
     invert: given.Invert = False,
 ) -> None:
-    """Add a recording to a BIDS data set, without names."""
+    """Add a recording to a BIDS data set, or make one of a whole study, without names."""
     from zafu.study.bids import export_bids
+    from zafu.study.roster import is_a_study
+    from zafu.study.sharing import export_study
 
-    file = export_bids(
-        source,
-        bids,
-        subject=subject,
-        session=session,
-        task=task,
-        shift_days=shift_days,
-        rate_hz=rate,
-        unit=unit,
-        channels=channels,
-        sections=sections,
-        events=events,
-        invert=invert,
-    )
-    print(f"Wrote {file}")
+    options: dict[str, Any] = {
+        "task": task,
+        "shift_days": shift_days,
+        "rate_hz": rate,
+        "unit": unit,
+        "channels": channels,
+        "sections": sections,
+        "events": events,
+        "invert": invert,
+    }
+    if not is_a_study(source):
+        print(f"Wrote {export_bids(source, bids, subject=subject, session=session, **options)}")
+        return
+    if subject or session:
+        raise ZafuError("A study's people are numbered in turn. Leave out --subject and --session.")
+    key = export_study(source, bids, progress=complain, **options)
+    print(f"Wrote {bids}. {key} says who is who: keep it to yourself.")
 
 
 COMMANDS = (study, compare, export)

@@ -6,6 +6,7 @@ import datetime
 import gzip
 import lzma
 import shutil
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from typing import Any
 from zafu.errors import ZafuError
 from zafu.files.options import require_room
 from zafu.files.origin import Origin
-from zafu.sessions.session import FACTS_NAME
+from zafu.sessions.session import FACTS_NAME, read_facts
 from zafu.wording import listed
 
 MAX_BYTES = 4_000_000_000
@@ -73,6 +74,18 @@ def unpack(path: Path, folder: Path, origin: Origin) -> tuple[Path, str]:
             return _sheet_as_text(path, folder, origin), "xlsx"
         archive.extractall(folder)
     return _recording_in(path, folder), "zip"
+
+
+def session_facts_in(path: Path) -> dict[str, Any] | None:
+    """Return the ``session.json`` of a zipped session, without unpacking its signals."""
+    if not (path.is_file() and zipfile.is_zipfile(path)):
+        return None
+    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+        members = [each for each in archive.infolist() if Path(each.filename).name == FACTS_NAME]
+        if len(members) != 1:
+            return None
+        _require_size(path, members[0].file_size, _FREE_BYTES)
+        return read_facts(Path(archive.extract(members[0], folder)).parent)
 
 
 def _require_size(path: Path, size: int, limit: int) -> None:

@@ -103,9 +103,12 @@ def load(
 
 
 def session_facts(path: Source) -> dict[str, Any] | None:
-    """Return ``session.json`` if this is one of Zafu's sessions."""
-    folder = None if isinstance(path, mne.io.BaseRaw) else session_folder(Path(path))
-    return read_facts(folder) if folder else None
+    """Return ``session.json`` if this is one of Zafu's sessions, as a folder or zipped."""
+    if isinstance(path, mne.io.BaseRaw):
+        return None
+    if folder := session_folder(Path(path)):
+        return read_facts(folder)
+    return containers.session_facts_in(Path(path))
 
 
 def recording_path(path: Path) -> Path:

@@ -19,3 +19,16 @@ def holm(p: ArrayLike) -> FloatArray:
     order = np.argsort(corrected)[:count]
     corrected[order] = np.maximum.accumulate(corrected[order] * np.arange(count, 0, -1)).clip(0, 1)
     return corrected
+
+
+def false_discovery(p: ArrayLike) -> FloatArray:
+    """Return Benjamini and Hochberg's p-values. NaN is no test, and stays NaN.
+
+    Of those that fall under ``LEVEL``, that share is false on average.
+    """
+    from scipy.stats import false_discovery_control  # which is slow to import
+
+    corrected = np.array(p, dtype=float)
+    if (tested := np.isfinite(corrected)).any():
+        corrected[tested] = false_discovery_control(corrected[tested])
+    return corrected

@@ -14,6 +14,7 @@ from zafu.sessions.session import AUXILIARY_CHANNELS as AUXILIARY_CHANNELS
 from zafu.sessions.session import MONTAGE as MONTAGE
 from zafu.settings import from_table, require
 from zafu.text import read_toml
+from zafu.wording import spelled_as
 from zafu_firmware import ads1299, trigger
 
 SPHYGMOGRAMS = ("pulse-before", "pulse-after")
@@ -153,6 +154,10 @@ class Protocol:
     rate_hz: int = 1000
     gain: int = 24
     channels: tuple[str, ...] = MONTAGE
+    baseline: str | None = None
+    """The section against which the others are set. By default the first."""
+    primary: tuple[str, ...] = ()
+    """The measures that the sitting is meant to test, named before it is recorded."""
 
     def __post_init__(self) -> None:
         require(is_one_line(self.name, 100), "name", self.name, "one line")
@@ -167,6 +172,11 @@ class Protocol:
         titles = [section.name for section in self.section]
         require(1 <= len(titles) <= 50, "the number of sections", len(titles), "1 to 50")
         require(len(set(titles)) == len(titles), "the list of sections", titles, "free of repeats")
+        if self.baseline is not None:
+            comparable = [section.name for section in self.section if not section.is_sphygmogram]
+            baseline = spelled_as(self.baseline, comparable)
+            require(bool(baseline), "baseline", self.baseline, f"one of {', '.join(comparable)}")
+            object.__setattr__(self, "baseline", baseline)
         require(self.duration_s <= MAX_DURATION_S, "the length", self.duration_s, "24 h at most")
         for section in self.section:
             if section.flash not in ("off", "periodic"):
@@ -230,7 +240,8 @@ class Protocol:
                 trials = min(section.trials, int(length_s // _TRIAL_S))
                 sections.append(dataclasses.replace(section, duration_s=length_s, trials=trials))
             duration_s -= section.duration_s
-        return dataclasses.replace(self, section=tuple(sections))
+        baseline = self.baseline if self.baseline in [each.name for each in sections] else None
+        return dataclasses.replace(self, section=tuple(sections), baseline=baseline)
 
 
 def shipped_protocols() -> list[str]:

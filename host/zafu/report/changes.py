@@ -1,24 +1,30 @@
 """The report's opening: what changed between the sections, with the confounds beside it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.changes import NEGLIGIBLE, SHORTEST_S, changes
+from zafu.analyses import registry
+from zafu.analyses.allowing import confounds_of, moved_confounds
+from zafu.analyses.changes import SHORTEST_S, changes
+from zafu.analyses.core import CONFOUND, CORE, EXPLORATORY, PRIMARY
+from zafu.analyses.explaining import BLINKS, CONFOUNDS
 from zafu.analyses.tracks import Track
 from zafu.drawing import look
 from zafu.drawing.pictures import Picture
 from zafu.files.events import Section
 from zafu.numerics.corrections import LEVEL
+from zafu.report.amounts import Amount
 from zafu.report.page import Chapter
 from zafu.report.part import Part, Table, rendered
-from zafu.wording import joined, listed, rounded
+from zafu.wording import as_sentence, joined, listed, rounded
 
 NAME, TITLE = "changes", "What changed"
+_TIERS = (PRIMARY, CORE, EXPLORATORY, CONFOUND)
 _MOST_DRAWN = 6
-_MOST_TOLD = 8
+_MOST_TOLD = 10
 
 
 def chapter(
@@ -28,31 +34,31 @@ def chapter(
     *,
     figures: bool,
     several_files: bool = False,
+    baseline: str | None = None,
+    primary: Collection[str] = (),
 ) -> Chapter:
     """Compare the sections by the tracks of the EEG's methods, and by those of the others."""
     if len({section.name for section in sections}) < 2:
         reason = "There is one section, so nothing to compare. Name several with --sections."
         return Chapter(NAME, TITLE, "skipped", reason=reason)
-    table = changes(sorted([*of_eeg, *others], key=lambda track: track.confound), sections)
+    table = changes([*of_eeg, *others], sections, baseline=baseline, primary=primary)
     if table.empty:
         return Chapter(NAME, TITLE, "skipped", reason="No main measure has two sections' values.")
-    table["clear"] = _is_clear(table)
-    exposed = {track.name for track in of_eeg if not track.confound}
-    beside = {name: _moved(of_eeg, sections, name) for name in table["against"].unique()}
-    table["confounds"] = [
-        beside[row.against].get(row.section, "") * (row.measure in exposed)
-        for row in table.itertuples()
-    ]
-    moved = table[table["confound"] & table["clear"]]
-    clear = table[table["p_adjusted"] < LEVEL].sort_values("p", kind="stable")
+    table = _with_verdicts(table, of_eeg, sections, baseline)
+    told = table[table["repeats"] == ""]
+    main = told[told["tier"].isin((PRIMARY, CORE))]
+    findings = main[main["clear"]].sort_values("p", kind="stable")
+    leads = told[told["clear"] & (told["tier"] == EXPLORATORY)].sort_values("p", kind="stable")
+    drawn = told[told["tier"] != EXPLORATORY] if len(main) else told
+    has_eeg = any(not track.confound for track in of_eeg)
     part = Part(
-        _summary(table, clear),
-        rendered(_pictures(table)) if figures else [],
-        [Table(NAME, "Each section against the first", table, _shown(table, sections))],
-        _notes(table, unchecked=bool(exposed) and not table["confound"].any()),
+        _summary(main, findings),
+        rendered(_pictures(drawn)) if figures else [],
+        [Table(NAME, "Each section against the baseline", table, _shown(told, sections))],
+        _notes(told, unchecked=has_eeg and not table["confound"].any()),
         {"rows": table.to_dict("records")},
-        [_told(row) for row in clear.head(_MOST_TOLD).itertuples()]
-        + [f"{_told(row)} That is a confound." for row in moved.head(_MOST_TOLD).itertuples()],
+        [as_sentence(_told(row)) for row in findings.head(_MOST_TOLD).itertuples()],
+        [as_sentence(_told(row)) for row in leads.head(3).itertuples()],
     )
     if several_files:
         part.notes.append(
@@ -62,69 +68,73 @@ def chapter(
     return Chapter(NAME, TITLE, "done", part=part)
 
 
-def _is_clear(table: pd.DataFrame) -> pd.Series:
-    sizeable = table["change"].abs() > NEGLIGIBLE * table["value_before"].abs()
-    return table["p_adjusted"].mask(table["confound"] & sizeable, table["p"]) < LEVEL
+def _with_verdicts(
+    table: pd.DataFrame, of_eeg: Sequence[Track], sections: Sequence[Section], baseline: str | None
+) -> pd.DataFrame:
+    """Add ``clear`` and ``confounds``, and put the rows in the order of their tiers."""
+    moved = {(row.measure, row.section) for _, row in moved_confounds(of_eeg, sections, baseline)}
+    table["clear"] = [
+        row.p_adjusted < LEVEL or (row.measure, row.section) in moved for row in table.itertuples()
+    ]
+    exposed = {track.name for track in of_eeg if not track.confound}
+    table["confounds"] = [
+        ", ".join(confound.track_name for confound in confounds_of(row, of_eeg, sections))
+        if row.p < LEVEL and row.measure in exposed
+        else ""
+        for row in table.itertuples()
+    ]
+    order = table["tier"].map(_TIERS.index).where(table["repeats"] == "", len(_TIERS))
+    return table.loc[order.sort_values(kind="stable").index].reset_index(drop=True)
 
 
-def _moved(tracks: Sequence[Track], sections: Sequence[Section], against: str) -> dict[str, str]:
-    """Name the confounds that changed from one section to each of the others."""
-    ordered = sorted(sections, key=lambda section: section.name != against)
-    table = changes([track for track in tracks if track.confound], ordered)
-    if table.empty:
-        return {}
-    table = table[_is_clear(table) & (table["against"] == against)]
-    return {name: ", ".join(rows["measure"]) for name, rows in table.groupby("section")}
-
-
-def _summary(table: pd.DataFrame, clear: pd.DataFrame) -> str:
-    judged = table.dropna(subset="p_adjusted")["measure"].nunique()
+def _summary(main: pd.DataFrame, findings: pd.DataFrame) -> str:
+    judged = main.dropna(subset="p_adjusted")["measure"].nunique()
     if not judged:
         return "No change could be judged: the sections hold too little of each main measure."
-    count = clear["measure"].nunique()
-    text = f"Of {judged} main measures, {count or 'none'}" if judged > 1 else "The main measure"
-    text += " changed clearly" if count or judged > 1 else " did not change clearly"
+    count = findings["measure"].nunique()
+    if judged > 1:
+        text = f"Of {judged} main measures, {count or 'none'} changed clearly"
+    else:
+        text = "The main measure " + ("changed clearly" if count else "did not change clearly")
     text += " between the sections, beyond this sitter's own ups and downs."
-    hinted = table[~table["confound"] & (table["p"] < LEVEL)]["measure"]
-    if maybe := [name for name in hinted.unique() if name not in set(clear["measure"])]:
-        text += f" These may have, though chance moves one in twenty as far: {listed(maybe, 4)}."
-    if clear["confounds"].any():
-        names = joined(list(clear["confounds"].str.lower().str.split(", ").explode().unique()))
-        text += f" Take care: {names} changed too, which can pass for a change in the EEG."
+    uncertain = main[(main["p"] < LEVEL) & ~main["measure"].isin(findings["measure"])]
+    if len(uncertain):
+        names = joined(list(uncertain["measure"].unique()))
+        text += " " + as_sentence(
+            f"{names} may have changed, but one sitting cannot make that certain."
+        )
     return text
 
 
 def _told(row: Any) -> str:
-    text = (
-        f"{row.measure} {'rose' if row.change > 0 else 'fell'} from {rounded(row.value_before)} in"
-        f" {row.against} to {rounded(row.value)} {row.unit} in {row.section}"
-        f" (by {_change(row, '95 % interval ')})"
-    )
+    core = registry.core_measures().get(row.measure)
+    amount = Amount(row.change, row.ci_low, row.ci_high, row.unit, core)
+    course = amount.course_in_words(row.against, row.value_before, row.section, row.value)
+    text = f"{row.measure} {course} ({amount.interval_in_words()})"
     if row.confounds:
-        text += f", but {joined(row.confounds.lower().split(', '))} changed too, and may explain it"
+        words = [each.word for each in CONFOUNDS if each.track_name in row.confounds.split(", ")]
+        text += f", but {joined(words)} changed too, and may explain it"
     return text + "."
 
 
-def _change(row: Any, label: str = "") -> str:
+def _change(row: Any) -> str:
     scale = max(abs(row.ci_low), abs(row.ci_high))
     values = row.change, row.ci_low, row.ci_high
     change, low, high = (rounded(value, signed=True, like=10 * scale) for value in values)
-    return (
-        f"{change}; {label}{low} to {high}" if np.isfinite(row.ci_low) else f"{change}; no interval"
-    )
+    return f"{change}; {low} to {high}" if np.isfinite(row.ci_low) else f"{change}; no interval"
 
 
 def _shown(table: pd.DataFrame, sections: Sequence[Section]) -> pd.DataFrame:
     """Return a row a measure, and a column a section."""
     rows: dict[str, dict[str, str]] = {}
     for row in table.itertuples():
-        cells = rows.setdefault(
-            f"{row.measure} ({row.unit})", {row.against: rounded(row.value_before)}
-        )
+        heading = as_sentence(f"{row.measure} ({row.unit})" if row.unit else row.measure)
+        cells = rows.setdefault(heading, {row.against: rounded(row.value_before)})
         star = " *" * row.clear
         cells[row.section] = f"{rounded(row.value)}{star}\n({_change(row)})"
     shown = pd.DataFrame(rows.values()).fillna("–")
-    shown = shown[[name for name in dict.fromkeys(s.name for s in sections) if name in shown]]
+    names = dict.fromkeys([*(section.name for section in sections), *shown])
+    shown = shown[[name for name in names if name in shown]]
     shown.insert(0, "Value (change; 95 % interval)", list(rows), allow_duplicates=True)
     return shown
 
@@ -134,7 +144,7 @@ def _notes(table: pd.DataFrame, *, unchecked: bool) -> list[str]:
         "One sitting shows what changed in this person, not why: time, posture and drowsiness"
         " change the EEG too. That takes a study with controls.",
         "The intervals allow for slow wander. A star, or a filled point, marks a change that holds"
-        " after Holm's correction over all the measures; a confound gets one without it.",
+        " after correction for the number of measures, or a confound's change that could matter.",
     ]
     if len(brief := table[table["p"].isna()]):
         notes.append(
@@ -142,7 +152,7 @@ def _notes(table: pd.DataFrame, *, unchecked: bool) -> list[str]:
             f" {listed(list(brief['section'].unique()))}, for:"
             f" {listed(list(brief['measure'].unique()))}."
         )
-    if table["confound"].any() and "Blinks" not in set(table["measure"]):
+    if table["confound"].any() and BLINKS.track_name not in set(table["measure"]):
         notes.append("Blinks could not be counted, so they may lie behind a change.")
     if unchecked:
         notes.append("Blinks, muscle and drowsiness were not measured. Add confounds to --only.")
@@ -178,7 +188,7 @@ def _pictures(table: pd.DataFrame) -> Iterator[Picture]:
         axes.set_xticks([0, *places], names, rotation=30 * (len("".join(names)) > 18))
         axes.set_xlim(-0.5, len(rows) + 0.5)
         axes.tick_params(labelsize=8)
-        axes.set_title(measure, size=8.5)
+        axes.set_title(as_sentence(measure), size=8.5)
         axes.set_ylabel(first["unit"], size=8)
     caption = (
         "Each section's value, with the 95 % interval of its change from the square. A filled point"

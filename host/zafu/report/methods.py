@@ -46,12 +46,12 @@ def of_a_sitting(recording: Recording, settings: Mapping[str, Any], *, compared:
             )
     sentences += described(settings)
     if compared:
+        against = recording.baseline or "the first that held enough of the measure"
         sentences.append(
-            "Each section was compared with the first that held enough of the measure, by Welch's"
-            " interval on a jackknife over"
-            f" up to {BLOCKS} blocks in time, widened for drift with Hurst exponent {HURST} (single"
-            " trials counted as independent, and skin conductance as a random walk), and Holm's"
-            " correction over the measures."
+            f"Each section was compared with {against}, by Welch's interval on a jackknife over up"
+            f" to {BLOCKS} blocks in time, widened for drift with Hurst exponent {HURST}. Holm's"
+            " correction was applied over the core measures, and apart over any primary ones;"
+            " exploratory measures had Benjamini and Hochberg's."
         )
     return " ".join(sentences)
 

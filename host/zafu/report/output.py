@@ -11,14 +11,22 @@ import pandas as pd
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_table(path: Path, rows: pd.DataFrame) -> None:
+def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing: str = "") -> None:
     """Write a CSV file in which no text can become a spreadsheet formula."""
     path.parent.mkdir(parents=True, exist_ok=True)
     safe = rows.rename(columns=_as_text)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         if any(_as_text(value) is not value for value in safe[column].unique()):
             safe[column] = safe[column].map(_as_text)
-    safe.to_csv(path, index=False, float_format="%.10g", encoding="utf-8", lineterminator="\n")
+    safe.to_csv(
+        path,
+        sep=separator,
+        na_rep=missing,
+        index=False,
+        float_format="%.10g",
+        encoding="utf-8",
+        lineterminator="\n",
+    )
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -38,6 +38,8 @@ class Part:
     results: dict[str, Any] = field(default_factory=dict)
     points: list[str] = field(default_factory=list)
     """Sentences that are listed under the summary."""
+    leads: list[str] = field(default_factory=list)
+    """Sentences about exploratory measures, which stand apart below the pictures."""
 
 
 def part_of(result: Result[Any], *, figures: bool = True) -> Part:

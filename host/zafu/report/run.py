@@ -15,7 +15,7 @@ from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError, ZafuError, one_line
 from zafu.files.names import channels_of
 from zafu.files.origin import input_hash, origin_of
-from zafu.report import changes, memory, methods, traces
+from zafu.report import changes, core_values, memory, methods, traces
 from zafu.report.facts import banner, recording_facts
 from zafu.report.output import plain, write_json, write_table
 from zafu.report.page import Chapter, without_long_tables, write_page
@@ -26,6 +26,7 @@ from zafu.report.parameters import (
     shared_settings,
 )
 from zafu.report.part import Part, Table, part_of, rendered
+from zafu.report.primary import measures_named, split_names, unknown_measure
 from zafu.signals import verdict
 from zafu.signals.recording import Recording, Sources
 
@@ -42,6 +43,7 @@ def analyze(
     parameters: Parameters | None = None,
     progress: Callable[[str], None] = lambda message: None,
     figures: bool = True,
+    primary: Sequence[str] = (),
     **options: Any,
 ) -> dict[str, Any]:
     """Write ``report.html``, ``results.json`` and the tables to ``out``, and return the results.
@@ -59,8 +61,11 @@ def analyze(
         Is told what is being worked on.
     figures
         False leaves the page without them, which is faster.
+    primary
+        Measures that were named before looking, and are corrected among themselves. By default
+        those that a session's protocol names.
     **options
-        Those of ``zafu.load``: rate_hz, unit, channels, sections, events and invert.
+        Those of ``zafu.Recording``: rate_hz, unit, channels, sections, events, invert and baseline.
     """
     out = Path(out)
     settings = chosen_settings(only, parameters or {})
@@ -89,12 +94,16 @@ def analyze(
             chapters.append(without_long_tables(chapter))
             del result
             memory.give_back()
+        every_track = [*tracks[True], *tracks[False]]
+        write_table(out / core_values.FILE, core_values.table(every_track, recording.sections))
         opening = changes.chapter(
             tracks[True],
             tracks[False],
             recording.sections,
             figures=figures,
             several_files=len(recording.paths) > 1,
+            baseline=recording.baseline,
+            primary=_primary(primary, recording, every_track),
         )
         _write_tables(out, opening, earlier)
         done = {chapter.name: settings[chapter.name] for chapter in chapters if chapter.part}
@@ -149,6 +158,19 @@ def _opened(
     return path
 
 
+def _primary(given: Sequence[str], recording: Recording, tracks: Sequence[Track]) -> set[str]:
+    """Return the names of the primary tracks. One that repeats a core measure stands for that."""
+    told_as = {track.name: track.repeats or track.name for track in tracks if not track.confound}
+    planned = recording.session["protocol"].get("primary", ()) if recording.session else ()
+    names: set[str] = set()
+    for written in split_names(given or planned):
+        found = measures_named(written, list(told_as))
+        if given and not found:  # a protocol may name one that only a study has
+            raise unknown_measure(written, list(told_as))
+        names.update(told_as[name] for name in found)
+    return names
+
+
 def _title(recording: Recording) -> str:
     """Return the participant, or else the file's name, with the date if it is known."""
     session, day = recording.session or {}, recording.raw.info["meas_date"]
@@ -165,6 +187,7 @@ def _outline(recording: Recording) -> dict[str, Any]:
         "duration_s": recording.raw.duration,
         "eeg_channels": channels_of(recording.raw, "eeg"),
         "sections": [section._asdict() for section in recording.sections],
+        "baseline": recording.baseline,
     }
 
 
@@ -222,4 +245,6 @@ def _entry(chapter: Chapter) -> dict[str, Any]:
     entry["tables"] = [f"{chapter.name}/{table.name}.csv" for table in part.tables]
     if part.points:
         entry["points"] = part.points
+    if part.leads:
+        entry["leads"] = part.leads
     return entry | {"summary": part.summary, "notes": part.notes, "results": part.results}

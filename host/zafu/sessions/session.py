@@ -118,6 +118,14 @@ def read_facts(folder: Path) -> dict[str, Any]:
     return facts
 
 
+def baseline_of(facts: dict[str, Any] | None) -> str | None:
+    """Return the section that a session's protocol names as its baseline, if any."""
+    protocol = facts["protocol"] if facts else {}
+    if "baseline" not in protocol and protocol.get("name") == "focused-attention":
+        return "eyes-open"  # stored by Zafu 0.2.0 or earlier, whose protocols could not say so
+    return protocol.get("baseline")
+
+
 def require_known_format(version: int, folder: Path) -> None:
     """Refuse a session from a later release."""
     if version > FORMAT_VERSION:

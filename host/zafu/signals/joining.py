@@ -1,6 +1,7 @@
 """Several recordings as one, each a section, so that conditions can be analysed together."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,11 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
-from zafu.files.events import sections_of
+from zafu.files.events import Section, sections_of
 from zafu.files.names import channels_of
 from zafu.files.origin import Origin, origin_of
 from zafu.numerics.resampling import resample
+from zafu.signals.quality import Quality
 
 MAX_VALUES = 250_000_000
 _JOINED = ("eeg", "eog", "ecg", "resp", "gsr")
@@ -76,3 +78,46 @@ def join(raws: Sequence[Any], names: Sequence[str]) -> mne.io.BaseRaw:
     joined = mne.io.RawArray(np.hstack(pieces), info, verbose="error")
     origin.attach(joined.set_annotations(notes, emit_warning=False))
     return joined
+
+
+def of_parts(joined: Quality, parts: Sequence[tuple[Section, Quality]]) -> Quality:
+    """Return the quality of joined files, with the bad channels and spans that each has alone.
+
+    An artifact is large against its own file. Judged together, a quiet file would lower the limit
+    for a restless one.
+    """
+
+    def shifted(spans: Sequence[Section], part: Section) -> list[Section]:
+        return [
+            Section(name, start + part.start_s, end + part.start_s) for name, start, end in spans
+        ]
+
+    bad_channels = {
+        channel: quality.bad_channels[channel]
+        for channel in joined.channels
+        for _, quality in parts
+        if channel in quality.bad_channels
+    }
+    partial = {}
+    for channel, fault in bad_channels.items():
+        unsound = [
+            span
+            for part, quality in parts
+            if channel in quality.bad_channels
+            for span in shifted(quality.partial.get(channel, []), part)
+            or [part._replace(name="no signal")]
+        ]
+        sound_somewhere = any(
+            channel in quality.partial or channel in quality.good_channels for _, quality in parts
+        )
+        if sound_somewhere and fault != "marked bad":
+            partial[channel] = unsound
+    seams = [Section("marked bad", part.start_s, part.start_s) for part, _ in parts if part.start_s]
+    spans = [span for part, quality in parts for span in shifted(quality.spans, part)]
+    return replace(
+        joined,
+        bad_channels=bad_channels,
+        partial=partial,
+        spans=sorted(seams + spans, key=lambda span: span.start_s),
+        filled=[span for part, quality in parts for span in shifted(quality.filled, part)],
+    )

@@ -1,5 +1,6 @@
 """The one preprocessing step that serves every analysis."""
 
+import contextlib
 import copy
 import math
 from collections.abc import Sequence
@@ -17,7 +18,8 @@ from zafu.numerics.filling import fill
 from zafu.numerics.filtering import filter_both_ways
 from zafu.numerics.resampling import rate_ratio, resample
 from zafu.numerics.windows import runs
-from zafu.signals.quality import Preprocessing, judge
+from zafu.signals.joining import of_parts
+from zafu.signals.quality import Preprocessing, Quality, judge
 from zafu.signals.survey import COMPACT_RATE_HZ, decimation, survey
 
 FloatArray = NDArray[np.floating]
@@ -67,9 +69,17 @@ class Prepared:
 
 
 class Preprocessor:
-    """Reads and judges a recording once, and then gives its EEG at any rate and in any band."""
+    """Reads and judges a recording once, and then gives its EEG at any rate and in any band.
 
-    def __init__(self, raw: Any, settings: Preprocessing | None = None) -> None:
+    For several joined files, ``parts`` holds where each lies and what was found in it alone.
+    """
+
+    def __init__(
+        self,
+        raw: Any,
+        settings: Preprocessing | None = None,
+        parts: Sequence[tuple[Section, Quality]] = (),
+    ) -> None:
         self._raw = raw
         self._settings = settings or Preprocessing()
         wanted = {standard_name(name).lower() for name in self._settings.use_channels}
@@ -82,6 +92,8 @@ class Preprocessor:
             raise UnsuitableError(f"EEG needs {_SLOWEST_HZ} samples a second or more.")
         self._survey = survey(raw, names)
         self.quality = judge(raw, self._survey, self._settings)
+        if parts:
+            self.quality = of_parts(self.quality, parts)
         self._referable = self.quality.good_channels
 
     def alone(self, channel: str) -> Self:
@@ -210,6 +222,17 @@ class Preprocessor:
 def prepare(raw: Any, *, rate_hz: float | None = None, band_hz: tuple[float, float]) -> Prepared:
     """Return a recording's good EEG, filtered, with default settings. ``raw`` is not changed."""
     return Preprocessor(raw).prepared(rate_hz=rate_hz, band_hz=band_hz)
+
+
+def judged_alone(
+    raws: Sequence[Any], parts: Sequence[Section], settings: Preprocessing
+) -> list[tuple[Section, Quality]]:
+    """Judge each of several files by itself. One that is too brief for that is passed over."""
+    judged = []
+    for raw, part in zip(raws, parts, strict=True):
+        with contextlib.suppress(UnsuitableError):
+            judged.append((part, Preprocessor(raw, settings).quality))
+    return judged
 
 
 def covered(

@@ -16,11 +16,12 @@ from zafu.files.loader import Source
 from zafu.files.names import channels_of, standard_name
 from zafu.files.origin import origin_of
 from zafu.numerics.windows import FloatArray
+from zafu.sessions.session import baseline_of
 from zafu.settings import from_table
 from zafu.signals.joining import condition_names, join
-from zafu.signals.prepare import Prepared, Preprocessor
+from zafu.signals.prepare import Prepared, Preprocessor, judged_alone
 from zafu.signals.quality import Preprocessing, Quality
-from zafu.wording import clock_time, listed
+from zafu.wording import clock_time, listed, spelled_as
 
 Sources = Source | Sequence[str | Path]
 
@@ -35,6 +36,9 @@ class Recording:
         joined, and each becomes a section.
     rate_hz, unit, channels, sections, events, invert
         What the file does not say, as for ``zafu.load``.
+    baseline
+        The section against which the others are set. By default the one that a session's protocol
+        names, or else the first.
     **preprocessing
         reference, mains_hz, reject, artifact_uv, bad_channels, keep_channels and use_channels: see
         docs/quality.md.
@@ -57,6 +61,7 @@ class Recording:
         sections: str | Path | None = None,
         events: str | Path | None = None,
         invert: bool = False,
+        baseline: str | None = None,
         **preprocessing: Any,
     ) -> None:
         self.preprocessing = from_table(Preprocessing, preprocessing, "preprocessing")
@@ -67,6 +72,7 @@ class Recording:
         self.session: dict[str, Any] | None = None
         self.parts: list[Section] = []
         """Where each of several files lies."""
+        self._judged_alone: list[tuple[Section, Quality]] = []
         if len(self.paths) > 1:
             raws = [load(path, **options) for path in self.paths]
             names = condition_names(self.paths)
@@ -75,10 +81,13 @@ class Recording:
                 itertools.accumulate((r.duration for r in raws), initial=0)
             )
             self.parts = [Section(name, *edges) for name, edges in zip(names, edges_s, strict=True)]
+            if channels_of(self.raw, "eeg"):
+                self._judged_alone = judged_alone(raws, self.parts, self.preprocessing)
         else:
             one = self.paths[0] if self.paths else source
             self.raw, self.session = load(one, **options), session_facts(one)
         self._require_named_channels()
+        self.baseline = self._baseline(baseline)
         origin = origin_of(self.raw)
         self.simulated, self.clock_ratio = origin.simulated, origin.clock_ratio
         self.converter_delay_s = origin.delay_s
@@ -107,7 +116,7 @@ class Recording:
     @cached_property
     def preprocessor(self) -> Preprocessor:
         """Raises ``UnsuitableError`` if the recording has no EEG to judge."""
-        return Preprocessor(self.raw, self.preprocessing)
+        return Preprocessor(self.raw, self.preprocessing, self._judged_alone)
 
     @property
     def quality(self) -> Quality:
@@ -176,6 +185,14 @@ class Recording:
             channels=tuple(eeg.channels[at] for at in rows),
             positions_m=eeg.positions_m[rows],
         )
+
+    def _baseline(self, given: str | None) -> str | None:
+        names = [section.name for section in self.sections]
+        if not given:  # a sitting may have been stopped before its baseline, or be cut anew
+            return spelled_as(baseline_of(self.session) or "", names)
+        if (found := spelled_as(given, names)) is None:
+            raise ZafuError(f"There is no section {given!r}. --baseline takes: {listed(names)}.")
+        return found
 
     def _require_named_channels(self) -> None:
         by = self.preprocessing

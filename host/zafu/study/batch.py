@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,11 @@ import joblib
 import numba
 from threadpoolctl import threadpool_limits
 
-from zafu import __version__
 from zafu.errors import ZafuError, missing_extra, one_line
 from zafu.files import load, session_facts
 from zafu.files.origin import input_hash
 from zafu.report import analyze
+from zafu.study.fingerprint import code_fingerprint, named_files
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Job:
     parameters: dict[str, Any]
     options: dict[str, Any]
     figures: bool = True
+    code: str = field(default_factory=code_fingerprint)
+    """The fingerprint of the Zafu that made the job."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ _DIED = Outcome("failed", reason="Its process died, most likely for lack of memo
 
 def run_job(job: Job) -> Outcome:
     """Analyse a recording unless that was done. Its folder appears only once it is whole."""
+    if job.code != code_fingerprint():
+        reason = (
+            "Its worker has another Zafu, or other libraries. Install the same, and restart it."
+        )
+        return Outcome("failed", reason=reason)
     try:
         content = input_hash(load(job.file, **job.options), from_files=True)
         only = sorted(job.only or ())
@@ -58,7 +65,8 @@ def run_job(job: Job) -> Outcome:
             only,
             job.parameters,
             job.options,
-            __version__,
+            code_fingerprint(),
+            list(named_files(job.parameters)),
         ]
         key = hashlib.sha256(json.dumps(identity, sort_keys=True, default=str).encode())
         folder = job.cache / key.hexdigest()[:20]

@@ -57,11 +57,12 @@ def cautions(setup: pd.DataFrame) -> list[str]:
 
 def _design(setup: pd.DataFrame) -> list[str]:
     """Tell of a sheet that is likely not tested as it was meant."""
-    found, own = [], setup.drop_duplicates([*WHO, "hash"])
-    if len(again := own["participant"][own.duplicated(WHO)].unique()):
+    found, own = [], setup.drop_duplicates([*WHO, "visit", "hash"])
+    if len(again := own["participant"][own.duplicated([*WHO, "visit"])].unique()):
         found.append(
             f"Several recordings of {listed(list(again), 5)} are in one condition, and are"
-            " averaged. To compare them, give each its own condition."
+            " averaged. To compare them, give each its own condition; if they are repeated visits,"
+            " number them in a column headed visit."
         )
     each = setup.groupby(["group", "participant"])["condition"].nunique()
     if setup["condition"].nunique() > 1 and each.max() == 1:

@@ -11,7 +11,7 @@ from zafu.sessions.session import require_free
 from zafu.simulator.subject import Traits, synthetic_subject
 from zafu.sources.choice import Source
 
-PRIMARY = ("frontal alpha", "Cz N2-P2 size")
+PRIMARY = ("frontal alpha power", "flash response")
 _PEOPLE = 6
 _REST_S = 62
 PROTOCOL = Protocol(

@@ -9,23 +9,19 @@ from typing import Any
 import pandas as pd
 
 from zafu import __version__
-from zafu.analyses.registry import CLEANING
 from zafu.drawing import look
 from zafu.errors import ZafuError
-from zafu.report import methods
 from zafu.report.output import write_json, write_table
 from zafu.report.page import Chapter, write_page
-from zafu.report.parameters import chosen_settings, shared_settings
-from zafu.study import cautions, chapters, inference, maps, measures
-from zafu.study.contrasts import with_people
+from zafu.study import cautions, chapters, columns, findings, inference, maps, measures, methods
+from zafu.study.data import StudyData
 from zafu.study.mismatches import mismatches
-from zafu.study.plan import Plan, read_covariates
-from zafu.study.roster import condition_order
+from zafu.study.plan import Plan
+from zafu.study.roster import condition_order, roster_of
 from zafu.study.setups import setups
-from zafu.wording import listed
+from zafu.wording import listed, spelled_as
 
-_TABLES = ("tests", "means", "measures", "course", "correlations", "clusters", "findings")
-_NOT_RUN = "Its analysis was not run."
+_TABLES = ("tests", "means", "measures", "course", "correlations", "clusters", "findings", "leads")
 
 
 def read_results(rows: pd.DataFrame) -> list[dict[str, Any]]:
@@ -33,97 +29,118 @@ def read_results(rows: pd.DataFrame) -> list[dict[str, Any]]:
     return [json.loads((f / "results.json").read_text(encoding="utf-8")) for f in rows["folder"]]
 
 
-def read_values(rows: pd.DataFrame) -> inference.Values:
+def read_data(sheet: Path, recordings: pd.DataFrame, plan: Plan) -> StudyData:
     """Return the numbers of the rows that were analysed."""
-    return inference.Values(
-        *(by_topic(rows, read) for read in (measures.measures, measures.course))
+    data = StudyData(
+        recordings=recordings.assign(visit=recordings.get("visit", "")),
+        measures=measures.by_topic(recordings, measures.measures, plan.baseline),
+        courses=measures.by_topic(recordings, measures.course, plan.baseline),
+        has_baseline=plan.baseline is not None,
     )
-
-
-def by_topic(rows: pd.DataFrame, read: Any) -> dict[str, pd.DataFrame]:
-    """Return what one of the readers of ``measures`` gives, for each topic that has any."""
-    found = {name: measures.gathered(rows, read, name) for name in measures.OFFERED}
-    return {name: with_people(values) for name, values in found.items() if len(values)}
+    if not (plan.covariates or plan.correlate):
+        return data
+    roster = roster_of(sheet)
+    return dataclasses.replace(
+        data,
+        covariates=columns.covariates(roster, plan.covariates),
+        correlates=columns.correlates(roster, plan.correlate),
+    )
 
 
 def write_report(
     sheet: Path, out: Path, rows: pd.DataFrame, settings: dict[str, Any], plan: Plan | None = None
 ) -> None:
     """Write the page and the tables, from the sheet's rows with their outcomes."""
-    plan, good = plan or Plan(), rows[rows["status"] != "failed"]
+    good = rows[rows["status"] != "failed"]
     reports = [f"recordings/{f.name}/report.html" if f else "" for f in rows["folder"]]
     write_table(out / "recordings.csv", rows.drop(columns="folder").assign(report=reports))
     if good.empty:
         raise ZafuError(f"No recording could be analysed. The first: {rows['reason'].iloc[0]}")
     results = read_results(good)
-    setup = setups(good, results)
-    covariates = read_covariates(sheet, plan.covariates, with_people(rows)["person"])
+    plan = _completed(plan or Plan(), good, results)
+    data = read_data(sheet, good, plan)
+    setup = setups(data.recordings, results)
+    tests, links = inference.all_tests(data, plan), inference.links(data)
+    tests["mismatches"] = mismatches(tests, setup)
     with look.styled():
-        opening, parts = _chapters(setup, plan, covariates, results)
+        opening = findings.chapter(tests, links, data)
+        scalp = _scalp_maps(data, setup, plan)
+        parts = [
+            chapters.topic(topic, data, tests, _why_not(method, results))
+            for topic, (method, _) in measures.OFFERED.items()
+        ]
+        parts.insert(1 + list(measures.OFFERED).index("spectra"), scalp)
+        parts.append(chapters.correlations(data, links))
     _write_tables(out, [opening, *parts])
 
-    warned = cautions.cautions(setup) + _overlaps(covariates)
+    warned = cautions.cautions(setup) + _overlaps(data)
     if len(good) < len(rows):
         warned.append(f"{len(rows) - len(good)} of {len(rows)} recordings could not be analysed.")
     simulated = sum(result["simulated"] for result in results)
     names = rows["participant"] + (" " + rows["condition"]).replace(" all", "")
-    paragraph = _methods(
-        good, results, settings, plan, mapped=any(c.name == "maps" and c.part for c in parts)
-    )
+    parameters = settings.get("parameters") or {}
+    paragraph = methods.paragraph(data, results, parameters, tests, plan, mapped=bool(scalp.part))
+    run = {method for result in results for method in result["analyses"]}
+    not_run = {topic for topic, (method, _) in measures.OFFERED.items() if method not in run}
     write_page(
         out / "report.html",
-        sheet.name,
+        sheet.resolve().name,
         _facts(rows, results, plan),
-        [part for part in parts if not part.reason.endswith(_NOT_RUN)],
-        f"{simulated} of these {len(good)} recordings are simulated." * bool(simulated),
+        [part for part in parts if part.name not in not_run],
+        f"{simulated} of these {len(good)} recordings are simulated." if simulated else "",
         links=[(name, report) for name, report in zip(names, reports, strict=True) if report],
         opening=opening,
         cautions=warned,
         methods=paragraph,
     )
-    told = (
-        {"summary": opening.part.summary, **opening.part.results}
-        if opening.part
-        else {"summary": opening.reason, "findings": []}
-    )
+    assert opening.part is not None
     write_json(
         out / "results.json",
-        {"zafu_version": __version__, **settings, **dataclasses.asdict(plan), "cautions": warned}
-        | told
-        | {
+        {
+            "zafu_version": __version__,
+            **settings,
+            **dataclasses.asdict(plan),
+            "cautions": warned,
+            "summary": opening.part.summary,
+            **opening.part.results,
             "topics": {c.name: c.part.summary if c.part else c.reason for c in parts},
             "methods": paragraph,
         },
     )
 
 
-def _chapters(
-    setup: pd.DataFrame, plan: Plan, covariates: pd.DataFrame, results: list[dict[str, Any]]
-) -> tuple[Chapter, list[Chapter]]:
-    values, groups = read_values(setup), list(setup["group"].unique())
-    if not values.measures:
-        reason = "No recording gave a measure that a study compares. Their own reports say why."
-        return Chapter("findings", "Findings", "skipped", reason=reason), []
-    tests, links = inference.all_tests(values, plan, covariates)
-    tests["mismatches"] = mismatches(tests, setup)
-    parts = [
-        chapters.topic(name, values, tests, groups, _why_not(method, results))
-        for name, (method, _) in measures.OFFERED.items()
+def _completed(plan: Plan, recordings: pd.DataFrame, results: list[dict[str, Any]]) -> Plan:
+    """Check the baseline, and take what the user left open from the sessions' protocols."""
+    outlines = [result["recording"] for result in results]
+    sections = [section["name"] for outline in outlines for section in outline["sections"]]
+    levels = [
+        name for name in dict.fromkeys([*sections, *recordings["condition"]]) if name != "all"
     ]
-    mapped = []
-    for name, rows in by_topic(setup, measures.mapped).items():
-        found = maps.difference_maps(rows)
-        mapped += [
-            dataclasses.replace(each, labels=each.labels | {"topic": name}) for each in found
-        ]
-    table = maps.clusters(mapped) if mapped else pd.DataFrame()
-    if mapped:
-        table["confounds"] = inference.confounds_beside(table, tests)
+    if plan.baseline and not spelled_as(plan.baseline, levels):
+        raise ZafuError(
+            f"No section or condition is called {plan.baseline!r}. --baseline takes:"
+            f" {listed(levels) or 'none'}. The recordings need not be redone."
+        )
+    baselines = {outline.get("baseline") for outline in outlines} - {None}
+    sessions = [result["session"] for result in results]
+    primaries = {tuple(s["protocol"].get("primary", ())) if s else () for s in sessions}
+    return dataclasses.replace(
+        plan,
+        baseline=plan.baseline or (baselines.pop() if len(baselines) == 1 else None),
+        primary=plan.primary or (primaries.pop() if len(primaries) == 1 else ()),
+    )
+
+
+def _scalp_maps(data: StudyData, setup: pd.DataFrame, plan: Plan) -> Chapter:
+    by_topic = measures.by_topic(data.recordings, measures.mapped, plan.baseline)
+    found = [
+        each for topic, rows in by_topic.items() for each in maps.difference_maps(topic, rows, data)
+    ]
+    table = maps.clusters(found) if found else pd.DataFrame()
+    if found:
+        table["confounds"] = maps.confounds_of(found, table, by_topic, data)
         table["mismatches"] = mismatches(table, setup)
-    scalp = chapters.scalp_maps(mapped, table)
-    parts.insert(1 + list(measures.OFFERED).index("spectra"), scalp)
-    parts.append(chapters.correlations(values, links, groups))
-    return chapters.findings(tests, links, scalp.part.points if scalp.part else []), parts
+    return chapters.scalp_maps(found, table)
 
 
 def _why_not(method: str, results: list[dict[str, Any]]) -> str:
@@ -131,7 +148,7 @@ def _why_not(method: str, results: list[dict[str, Any]]) -> str:
     entries = [each["analyses"][method] for each in results if method in each["analyses"]]
     if said := collections.Counter(entry["reason"] for entry in entries if "reason" in entry):
         return f"One says: {said.most_common(1)[0][0]}"
-    return "Their own reports say why." if entries else _NOT_RUN
+    return "Their own reports say why." if entries else "Its analysis was not run."
 
 
 def _write_tables(out: Path, parts: list[Chapter]) -> None:
@@ -146,10 +163,10 @@ def _write_tables(out: Path, parts: list[Chapter]) -> None:
         write_table(out / f"{name}.csv", pd.concat(tables) if tables else pd.DataFrame())
 
 
-def _overlaps(covariates: pd.DataFrame) -> list[str]:
+def _overlaps(data: StudyData) -> list[str]:
     """Warn of a covariate that mostly tells the group, as years of practice do."""
-    groups = covariates.index.map(lambda person: person.partition("\n")[0])
-    within = (covariates - covariates.groupby(groups).transform("mean")).var()
+    covariates = data.covariates.reindex(data.recordings.index).groupby(data.person_of).mean()
+    within = (covariates - covariates.groupby(data.groups).transform("mean")).var()
     return [
         f"The covariate {name} mostly tells the groups apart, so adjusting for it takes much of"
         " their difference away."
@@ -160,10 +177,12 @@ def _overlaps(covariates: pd.DataFrame) -> list[str]:
 def _facts(rows: pd.DataFrame, results: list[dict[str, Any]], plan: Plan) -> dict[str, str]:
     good, bad = rows[rows["status"] != "failed"], rows[rows["status"] == "failed"]
     facts = {
-        "Groups": _groups(good),
+        "Groups": methods.groups_in_words(good),
         "Conditions": ", ".join(name for name in condition_order(good) if name != "all"),
         "Primary measures": ", ".join(plan.primary),
         "Covariates": ", ".join(plan.covariates),
+        "Correlated with": ", ".join(plan.correlate),
+        "Baseline": plan.baseline or "",
         "Recordings": f"{len(good)} of {len(rows)} analysed",
         "Left out": " ".join(f"{r.participant}, {r.file}: {r.reason}" for r in bad.itertuples()),
         "Failed analyses": ", ".join(
@@ -174,46 +193,3 @@ def _facts(rows: pd.DataFrame, results: list[dict[str, Any]], plan: Plan) -> dic
         ),
     }
     return {name: text for name, text in facts.items() if text}
-
-
-def _groups(good: pd.DataFrame) -> str:
-    people = good.groupby("group", sort=False)["participant"].nunique()
-    return ", ".join(f"{group} ({count} people)" for group, count in people.items())
-
-
-def _methods(
-    good: pd.DataFrame,
-    results: list[dict[str, Any]],
-    settings: dict[str, Any],
-    plan: Plan,
-    *,
-    mapped: bool,
-) -> str:
-    parameters = settings.get("parameters") or {}
-    shared, cleaning = shared_settings(parameters)
-    done = {
-        n for each in results for n, entry in each["analyses"].items() if entry["status"] == "done"
-    }
-    chosen = {CLEANING: cleaning, **chosen_settings(None, parameters)}
-    sentences = [
-        f"In all, {len(good)} recordings of {_groups(good)} were analysed with {methods.SOFTWARE}.",
-        f"Only the channels {listed(list(shared.use_channels), 64)} were used."
-        * bool(shared.use_channels),
-        f"The EEG was re-referenced to {shared.reference}." * bool(shared.reference),
-        *methods.described({name: each for name, each in chosen.items() if name in done}),
-        "Groups, and each person's changes between groups, were compared by two-sided Student's"
-        " t-tests, and sections and conditions by paired t-tests.",
-        f"Where one group was over {inference.UNEVEN:g} times the other, the larger of Student's"
-        " and Welch's p was taken." * (good["group"].nunique() > 1 and not plan.covariates),
-        f"Tests between groups were adjusted for {listed(list(plan.covariates))} by ANCOVA."
-        * bool(plan.covariates),
-        f"A finding also had to pass a test of up to {plan.permutations} permutations."
-        * bool(plan.permutations),
-        "Holm's correction was applied over all tests of the study"
-        + f", and apart over those of the primary measures ({listed(list(plan.primary))})"
-        * bool(plan.primary)
-        + ".",
-        "Scalp maps of band power had a cluster permutation test, at a joint level of 0.01."
-        * mapped,
-    ]
-    return " ".join(filter(None, sentences))

@@ -1,114 +1,165 @@
-"""All of a study's tests, corrected together, with the confounds beside each."""
+"""All of a study's tests, each with its question, its tier and its corrected p-value."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import dataclasses
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.changes import NEGLIGIBLE
-from zafu.numerics.corrections import LEVEL, holm
-from zafu.study import contrasts, refinements, statistics
+from zafu.analyses import registry
+from zafu.analyses.topics import Contrast
+from zafu.study import confounding, models, statistics, tiers
+from zafu.study.comparisons import ALL, FACTORS, Comparison, Design, Side, level_score
+from zafu.study.correlating import Correlation, correlations
+from zafu.study.data import StudyData
+from zafu.study.grid import Grid
 from zafu.study.measures import OFFERED
 from zafu.study.plan import Plan
+from zafu.study.roster import PERSON
 
-_FIRST = ["measure", "by", *contrasts.FACTORS, *statistics.COLUMNS[1:], "p_study"]
-UNEVEN = 1.5
-_LINKED = ("alpha-maps", "variability")
-
-
-@dataclass(frozen=True)
-class Values:
-    """A study's numbers, by topic. Each table names its people in ``person``."""
-
-    measures: Mapping[str, pd.DataFrame]
-    courses: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-
-    @property
-    def people(self) -> pd.Index:
-        return pd.Index(
-            [p for rows in self.measures.values() for p in rows["person"].unique()]
-        ).unique()
-
-    def linked(self) -> list[pd.DataFrame]:
-        """Return people by measures for the two topics that are correlated, or nothing."""
-        if not all(name in self.measures for name in _LINKED):
-            return []
-        keys = ["group", "participant", "measure"]
-        return [self.measures[name].groupby(keys)["value"].mean().unstack() for name in _LINKED]
+COLUMNS = [
+    *("measure", "by", *FACTORS, *statistics.COLUMNS[1:], "p_study", "between", "change", "topic"),
+    *("family", "confounds", "question", "tier", "main", "repeats", "verdict", "unit"),
+    *("p_plain", "p_permutation", "against", "r", "p_without_one", "visits", "time_s"),
+]
+LINKED_TOPICS = ("alpha-maps", "variability")
+"""Liu 2007 correlates these two."""
+_BASELINE = "the first section"
 
 
-def all_tests(
-    values: Values, plan: Plan, covariates: pd.DataFrame | None = None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the tests and the correlations. ``p_study`` is Holm's, over both together."""
-    people, parts = values.people, []
-    for name, rows in values.measures.items():
-        topic = OFFERED[name][1]
-        found = [contrasts.contrasts(rows, people, of_changes=topic.of_changes)]
-        if "change" in (course := values.courses.get(name, ())) and rows["section"].nunique() > 1:
-            found.append(contrasts.minutes(course, people))
-        parts.append(contrasts.joined(found).labelled(topic=name))
-    samples = contrasts.joined(parts)
-    tests = statistics.t_tests(samples)
-    numbers = (
-        np.empty((len(people), 0)) if covariates is None else covariates.loc[people].to_numpy()
+class Made(NamedTuple):
+    """A comparison or a correlation, with the rows of values that it was made on."""
+
+    test: Comparison | Correlation
+    values: pd.DataFrame
+
+
+def all_tests(data: StudyData, plan: Plan) -> pd.DataFrame:
+    """Return the rows of ``tests.csv``. A further column, ``made``, holds a ``Made`` for each."""
+    parts = [
+        part.assign(topic=topic) for topic in data.measures for part in _tests(topic, data, plan)
+    ]
+    tests = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    tests = tests.reindex(columns=[*COLUMNS, "p_cautious", "from_baseline", "made"])
+    tests = tiers.judged(tests.astype({"main": bool, "measure": object, "topic": object}), plan)
+    tests["confounds"] = [
+        _doubts(row.made, row.topic, row.measure, data) if row.verdict else ""
+        for row in tests.itertuples()
+    ]
+    return tests[[*COLUMNS, "made"]]
+
+
+def design_of(topic: str, grid: Grid, data: StudyData) -> Design:
+    """Return the levels in which a topic has values."""
+    has_values = np.isfinite(grid.values).any(axis=(0, 1, 2))
+    return Design(
+        groups=list(dict.fromkeys(data.groups[has_values])),
+        conditions=grid.conditions,
+        sections=grid.sections,
+        has_baseline=data.has_baseline,
+        of_changes=OFFERED[topic][1].of_changes,
     )
-    if numbers.size:
-        tests = refinements.with_covariates(tests, samples, numbers)
-    if plan.permutations:
-        made = tests["p"].notna().to_numpy()
-        tests["p_permutation"] = refinements.permuted_p(samples, made, plan.permutations, numbers)
-    tests["p_adjusted"] = tests.groupby("topic")["p"].transform(
-        lambda p: statistics.adjusted(p.to_frame("p"))["p_adjusted"]
-    )
-    links = statistics.correlations(*(values.linked() or [pd.DataFrame()] * 2))
-    primary = plan.is_primary(tests).to_numpy()
-    p = _cautious_p(tests)
-    others = holm([*p.mask(primary), *links["p"]])
-    tests["p_study"] = np.where(primary, holm(p.where(primary)), others[: len(tests)])
-    if plan.permutations:
-        tests["p_study"] = np.maximum(tests["p_study"], tests["p_permutation"])
-    tests["family"] = np.where(primary, "primary", "study")
-    tests["confounds"] = confounds_beside(tests, tests)
-    return tests[list(dict.fromkeys([*_FIRST, *tests]))], links.assign(p_study=others[len(tests) :])
 
 
-def _cautious_p(tests: pd.DataFrame) -> pd.Series:
-    """Between groups of unlike size, each of Student's and Welch's tests can find too much."""
-    sizes = tests[["n_first", "n_second"]]
-    uneven = (sizes.max(axis=1) > UNEVEN * sizes.min(axis=1)) & (tests["test"] == "student")
-    return tests["p"].mask(uneven & (tests["welch_p"] > tests["p"]), tests["welch_p"])
+def linked_means(data: StudyData) -> list[pd.DataFrame]:
+    """Return people by measures for each of ``LINKED_TOPICS``, or nothing if one is absent."""
+    if not all(topic in data.measures for topic in LINKED_TOPICS):
+        return []
+    return [
+        rows[~rows["measure"].isin(registry.core_measures())]
+        .groupby([*PERSON, "measure"])["value"]
+        .mean()
+        .unstack()
+        for rows in (data.measures[topic] for topic in LINKED_TOPICS)
+    ]
 
 
-def differing(own: pd.DataFrame) -> pd.DataFrame:
-    """Return the tests of confounds that differ enough to explain a finding, uncorrected."""
-    # There is no p-value where all of one side blink alike.
-    steady = own["p"].isna() & (own["difference"].abs() > 1e-9)
-    usual = own["mean_first"].mask(own["by"] == "change").groupby(own["measure"]).transform("mean")
-    gap = (own["mean_first"] - own["mean_second"]).abs()
-    return own[((own.get("p_plain", own["p"]) < LEVEL) | steady) & (gap > NEGLIGIBLE * usual)]
+def links(data: StudyData) -> pd.DataFrame:
+    """Return the correlations of where alpha lay with the heart's rhythm, which are exploratory."""
+    found = statistics.correlations(*(linked_means(data) or [pd.DataFrame()] * 2))
+    return found.assign(p_study=found["p_adjusted"])
 
 
-def confounds_beside(rows: pd.DataFrame, tests: pd.DataFrame) -> pd.Series:
-    """Name the confounds that differ in each row's own contrast."""
-    topics = {name: topic for name, (_, topic) in OFFERED.items()}
-    own = tests[tests["topic"].isin([name for name, topic in topics.items() if topic.confound])]
-    exposed = rows["topic"].isin([n for n, t in topics.items() if t.of_eeg and not t.confound])
-    # A row of the whole recording, of a ratio or of one minute has no section in common with them.
-    unmatched = rows["section"].notna() & ~rows["section"].isin(own["section"])
-    named: dict[str, pd.Series] = {}
-    for confound in differing(own).itertuples():
-        same = exposed & (rows["between"] == confound.between)
-        sides = (rows["first"] == confound.first) & (rows["second"] == confound.second)
-        same &= sides | (rows["by"] == "minute")
-        for factor in set(contrasts.FACTORS) - {confound.between}:
-            same &= (rows[factor] == getattr(confound, factor)) | (
-                unmatched & (factor == "section")
+def _tests(topic: str, data: StudyData, plan: Plan) -> Iterator[pd.DataFrame]:
+    values = data.measures[topic]
+    grid = data.grid(values)
+    design = design_of(topic, grid, data)
+    yield from _compared(list(design.comparisons()), values, grid, data, plan)
+    for correlation in correlations(design, data):
+        scores = correlation.scores(Grid.of(values, correlation.unit_of))
+        rows = pd.DataFrame(map(correlation.tested, scores)).assign(
+            measure=grid.measures, from_baseline=True, **correlation.labels()
+        )
+        rows["made"] = [Made(correlation, values)] * len(rows)
+        yield rows[rows["n_first"] > 0]
+    for contrast in OFFERED[topic][1].contrasts:
+        yield from _contrasted(topic, contrast, data, plan)
+    if "change" in data.courses.get(topic, ()) and len(grid.sections) > 1:
+        yield from _by_minute(data.courses[topic], design, data, plan)
+
+
+def _compared(
+    comparisons: list[Comparison], values: pd.DataFrame, grid: Grid, data: StudyData, plan: Plan
+) -> Iterator[pd.DataFrame]:
+    for comparison in comparisons:
+        columns = models.columns_for(comparison, grid, data, plan.permutations)
+        labels = comparison.labels() | {"from_baseline": comparison.is_from_baseline}
+        made = [Made(comparison, values)] * len(grid.measures)
+        rows = pd.DataFrame({"measure": grid.measures, **labels, **columns, "made": made})
+        yield rows[(columns["n_first"] > 0) & (columns["n_second"] > 0)]
+
+
+def _contrasted(
+    topic: str, contrast: Contrast, data: StudyData, plan: Plan
+) -> Iterator[pd.DataFrame]:
+    """Set two measures against each other within each person, as if they were two sections."""
+    values = data.measures[topic]
+    values = values[values["measure"].isin(contrast.sides)]
+    if values["measure"].nunique() < 2:
+        return
+    sides = pd.Categorical(values["measure"].map(contrast.sides), list(contrast.sides.values()))
+    values = values.assign(measure=contrast.name, section=sides)
+    grid = data.grid(values)
+    comparisons = [
+        dataclasses.replace(each, by=contrast.factor, between=contrast.factor)
+        if each.by == "section"
+        else each
+        for each in design_of(topic, grid, data).comparisons()
+        if each.by == "section" or (each.change and each.section not in (ALL, *grid.sections))
+    ]
+    yield from _compared(comparisons, values, grid, data, plan)
+
+
+def _by_minute(
+    course: pd.DataFrame, design: Design, data: StudyData, plan: Plan
+) -> Iterator[pd.DataFrame]:
+    """Set each time's value against the baseline's, within each group (Liu 2007, 4.3)."""
+    for time_s, rows in course.groupby("time_s"):
+        minute = f"minute {time_s / 60:.3g}"
+        at_baseline = rows.assign(section=_BASELINE, value=rows["value"] - rows["change"])
+        values = pd.concat([rows.assign(section=minute), at_baseline])
+        comparisons = [
+            Comparison(
+                question="change",
+                by="minute",
+                between="section",
+                first=Side(minute, level_score([condition], [minute]), group),
+                second=Side(_BASELINE, level_score([condition], [_BASELINE]), group),
+                condition=condition,
             )
-        name = confound.measure.removesuffix(" a minute").partition(" (")[0]
-        named[name] = same | named.get(name, False)
-    flags = pd.DataFrame(named, rows.index)
-    return pd.Series(
-        [", ".join(flags.columns[row]) for row in flags.to_numpy(bool)], rows.index, str
-    )
+            for group in design.groups
+            for condition in design.conditions
+        ]
+        for tests in _compared(comparisons, values, data.grid(values), data, plan):
+            yield tests.assign(time_s=time_s)
+
+
+def _doubts(made: Made, topic: str, measure: str, data: StudyData) -> str:
+    rows = made.values[made.values["measure"] == measure]
+    words = [each.word for each in confounding.confounds_of(made.test, topic, rows, data)]
+    if isinstance(made.test, Correlation) and confounding.rests_on_the_groups(
+        made.test, rows, data
+    ):
+        words.append("the group")
+    return ", ".join(words)

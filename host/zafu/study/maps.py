@@ -1,5 +1,6 @@
 """Scalp maps of a study's differences, with MNE's cluster permutation test."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,19 +11,22 @@ from scipy import sparse, stats
 
 from zafu.files.names import positions_m, tidy_channels
 from zafu.numerics import montage
-from zafu.numerics.corrections import holm
+from zafu.numerics.corrections import LEVEL, holm
 from zafu.numerics.windows import BoolArray, FloatArray
-from zafu.study import contrasts
+from zafu.study import confounding
+from zafu.study.comparisons import Comparison
+from zafu.study.data import StudyData
+from zafu.study.inference import design_of
+from zafu.study.models import least_exact_p
 
-SHARE = 0.2
-"""Of the study's 5 % of false findings, which the maps may add."""
-_MOST_CONTRASTS = 3
-_PERMUTATIONS = (200, 10_000)  # the many are made only where the few leave a finding possible
-_KEYS = list(contrasts.LABELS[1:])
+_MOST_OF_A_QUESTION = 2
+_PERMUTATIONS = (200, 10_000)  # the many are made only where the few leave a cluster possible
+_HOPELESS_P = 0.1
 
 
 @dataclass(frozen=True)
 class DifferenceMap:
+    comparison: Comparison
     labels: dict[str, Any]
     channels: list[str]
     positions_m: FloatArray
@@ -30,41 +34,71 @@ class DifferenceMap:
     cluster: BoolArray
     """The channels of the strongest cluster, if there is one."""
     p: float
+    least_p: float
+    """What the strongest possible cluster would get, with so many people."""
 
 
-def difference_maps(values: pd.DataFrame) -> list[DifferenceMap]:
-    """Map the study's leading kind of contrast, at the channels that all on both sides have."""
+def difference_maps(topic: str, values: pd.DataFrame, data: StudyData) -> list[DifferenceMap]:
+    """Map the main comparisons of each question, at the channels that all on both sides have."""
     values = values.dropna(subset="value")
-    names = values["measure"] + "\n" + values["channel"]
-    samples = contrasts.contrasts(values.assign(measure=names), pd.Index(values["person"].unique()))
-    if samples.labels.empty:
+    grids = {
+        measure: data.grid(rows.assign(measure=rows["channel"]))
+        for measure, rows in values.groupby("measure", sort=False)
+    }
+    if not grids:
         return []
-    labels = samples.labels.copy()
-    labels[["measure", "channel"]] = labels["measure"].str.split("\n", expand=True)
-    leading = (labels[["by", "between"]] == labels[["by", "between"]].iloc[0]).all(axis=1)
-    places, found = positions_of(list(labels["channel"].unique())), []
-    for _, contrast in list(labels[leading].groupby(_KEYS, sort=False, dropna=False))[
-        :_MOST_CONTRASTS
-    ]:
-        for _, rows in contrast.groupby("measure", sort=False):
-            sides = [side[rows.index].T for side in (samples.first, samples.second)]
-            sides = [side[np.isfinite(side).any(axis=1)] for side in sides]
-            at = places.loc[rows["channel"]].to_numpy()
-            whole = np.isfinite(np.vstack(sides)).all(axis=0) & montage.placed(at)
-            if whole.sum() >= montage.LEAST_FOR_A_MAP and min(map(len, sides)) > 1:
-                first, second = (side[:, whole] for side in sides)
-                cluster, p = _strongest(first, second, at[whole], samples.paired[rows.index[0]])
-                named, channels = (
-                    rows.iloc[0].drop("channel").to_dict(),
-                    list(rows["channel"][whole]),
-                )
-                difference = first.mean(axis=0) - second.mean(axis=0)
-                found.append(DifferenceMap(named, channels, at[whole], difference, cluster, p))
-    return found
+    places = positions_of(list(values["channel"].unique()))
+    comparisons = list(design_of(topic, next(iter(grids.values())), data).comparisons())
+    found = []
+    for question in ("change", "interaction", "group"):
+        asked = [
+            c for c in comparisons if c.question == question and c.is_main and c.is_from_baseline
+        ]
+        for comparison, (measure, grid) in itertools.product(
+            asked[:_MOST_OF_A_QUESTION], grids.items()
+        ):
+            labels = {"measure": measure, **comparison.labels(), "topic": topic}
+            sides = comparison.sides(grid, data.groups)
+            found.append(_mapped(comparison, labels, sides, places.loc[grid.measures], data.groups))
+    return [each for each in found if each]
+
+
+def _mapped(
+    comparison: Comparison,
+    labels: dict[str, Any],
+    sides: tuple[FloatArray, FloatArray],
+    places: pd.DataFrame,
+    groups: Any,
+) -> DifferenceMap | None:
+    """Return the map of first less second, from channels by people."""
+    on_first, on_second = (np.isfinite(side).any(axis=0) for side in sides)
+    first, second = sides[0].T[on_first], sides[1].T[on_second]
+    shared = np.isfinite(np.vstack([first, second])).all(axis=0) & montage.placed(places.to_numpy())
+    if shared.sum() < montage.LEAST_FOR_A_MAP or min(len(first), len(second)) < 2:
+        return None
+    first, second, places = first[:, shared], second[:, shared], places[shared]
+    if comparison.is_paired:  # each group weighs the same, as in the test of the measure itself
+        sizes = pd.Series(groups[on_first]).map(pd.Series(groups[on_first]).value_counts())
+        weights = (1 / sizes if sizes.min() > 1 else sizes**0).to_numpy()[:, None]
+        first, second = first * weights / weights.mean(), second * weights / weights.mean()
+        least_p = least_exact_p(len(first), None)
+    else:
+        least_p = least_exact_p(len(first) + len(second), len(first))
+    cluster, p = _strongest(first, second, places.to_numpy(), comparison.is_paired)
+    return DifferenceMap(
+        comparison=comparison,
+        labels=labels,
+        channels=list(places.index),
+        positions_m=places.to_numpy(),
+        difference=first.mean(axis=0) - second.mean(axis=0),
+        cluster=cluster,
+        p=p,
+        least_p=least_p,
+    )
 
 
 def clusters(maps: list[DifferenceMap]) -> pd.DataFrame:
-    """Return each map's strongest cluster. ``p_study`` holds the maps together to 1 %."""
+    """Return each map's strongest cluster. ``p_study`` is Holm's, over one question's maps."""
     table = pd.DataFrame(
         each.labels
         | {
@@ -74,7 +108,21 @@ def clusters(maps: list[DifferenceMap]) -> pd.DataFrame:
         }
         for each in maps
     )
-    return table.assign(p_study=(holm(table["p"]) / SHARE).clip(0, 1))
+    return table.assign(p_study=table.groupby("question")["p"].transform(holm))
+
+
+def confounds_of(
+    maps: list[DifferenceMap], table: pd.DataFrame, values: dict[str, pd.DataFrame], data: StudyData
+) -> list[str]:
+    """Name the confounds that could explain the mean power in each significant cluster."""
+    named = []
+    for each, p in zip(maps, table["p_study"], strict=True):
+        topic, channels = each.labels["topic"], np.array(each.channels)[each.cluster]
+        rows = values[topic]
+        rows = rows[(rows["measure"] == each.labels["measure"]) & rows["channel"].isin(channels)]
+        found = confounding.confounds_of(each.comparison, topic, rows, data) if p < LEVEL else []
+        named.append(", ".join(confound.word for confound in found))
+    return named
 
 
 def positions_of(channels: list[str]) -> pd.DataFrame:
@@ -92,7 +140,7 @@ def _strongest(
     links = np.zeros((len(places_m),) * 2, bool)
     for group in montage.neighbourhoods(places_m):
         links[group[0], group] = links[group, group[0]] = True
-    freedom = len(first) - 1 if paired else len(first) + len(second) - 2
+    df = len(first) - 1 if paired else len(first) + len(second) - 2
     test, data, plain_t = (
         (mne.stats.permutation_cluster_1samp_test, [first - second], mne.stats.ttest_1samp_no_p)
         if paired
@@ -102,7 +150,7 @@ def _strongest(
     def t(*sides: FloatArray) -> FloatArray:
         return plain_t(*sides).round(8)  # or the observed split would not tie with itself
 
-    threshold, strongest, p = stats.t.ppf(0.975, freedom), np.zeros(len(links), bool), 1.0
+    threshold, strongest, p = stats.t.ppf(0.975, df), np.zeros(len(links), bool), 1.0
     with np.errstate(all="ignore"), mne.use_log_level("error"):
         observed = t(*data)
         possible = np.isfinite(observed).all() and (np.abs(observed) > threshold).any()
@@ -118,6 +166,6 @@ def _strongest(
                 verbose="error",
             )
             strongest, p = np.isin(np.arange(len(links)), found[each.argmin()]), float(each.min())
-            if p > 0.02:
+            if p > _HOPELESS_P:
                 break
     return strongest, p

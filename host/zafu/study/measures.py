@@ -8,10 +8,13 @@ import pandas as pd
 
 from zafu.analyses import registry
 from zafu.analyses.topics import Topic, in_decibels, long_form
+from zafu.report import core_values
 from zafu.report.output import as_typed
 from zafu.study import sheets
 from zafu.study.roster import WHO, condition_order
+from zafu.wording import spelled_as
 
+Reader = Callable[[str, Path], pd.DataFrame | None]
 _LEADING = ("rhythms", "spectra", "vep", "pulse", "alpha-maps", "microstates")
 """A study opens with the methods for which the papers report groups."""
 OFFERED: dict[str, tuple[str, Topic]] = {
@@ -49,12 +52,19 @@ class MissingTableError(KeyError):
 
 
 def measures(topic: str, folder: Path) -> pd.DataFrame | None:
-    """Return one recording's values, or None if its analysis gave none."""
+    """Return one recording's values, its core measures first, or None if its analysis gave none."""
     method, offered = OFFERED[topic]
     try:
-        return offered.read(StoredTables(folder / method)).dropna(subset="value")
+        values = offered.read(StoredTables(folder / method)).assign(unit="")
     except MissingTableError:
         return None
+    own = [name for name, core in registry.core_measures().items() if core.topic == topic]
+    stored = StoredTables(folder / core_values.FILE.parent)
+    if own and (core := stored.get(core_values.FILE.stem)) is not None:
+        core = core[core["measure"].isin(own)].astype({"unit": object}).fillna({"unit": ""})
+        if len(core):
+            values = pd.concat([core, values[~values["measure"].isin(own)]], ignore_index=True)
+    return values.dropna(subset="value")
 
 
 def course(topic: str, folder: Path) -> pd.DataFrame | None:
@@ -83,12 +93,15 @@ def mapped(topic: str, folder: Path) -> pd.DataFrame | None:
 
 
 def gathered(
-    rows: pd.DataFrame, read: Callable[[str, Path], pd.DataFrame | None], topic: str
+    rows: pd.DataFrame, read: Reader, topic: str, baseline: str | None = None
 ) -> pd.DataFrame:
-    """Return what ``read`` gives for each of a sheet's rows, with whose it is."""
+    """Return what ``read`` gives for each of a sheet's rows, with whose it is.
+
+    Sections and conditions are ordered, with the baseline first.
+    """
     tables = [
-        found.assign(**{name: row[name] for name in WHO})
-        for row in rows.to_dict("records")
+        found.assign(recording=number, **{name: row[name] for name in WHO})
+        for number, row in rows.to_dict("index").items()
         if (found := read(topic, row["folder"])) is not None and len(found)
     ]
     if not tables:
@@ -98,10 +111,23 @@ def gathered(
         fullest = sorted((table["section"].unique() for table in tables), key=len, reverse=True)
         names = pd.Series(list(dict.fromkeys(name for names in fullest for name in names)))
         spelled = dict(zip(names, sheets.alike(names), strict=True))
-        order = list(dict.fromkeys(spelled.values()))
+        order = _baseline_first(list(dict.fromkeys(spelled.values())), baseline)
         values["section"] = pd.Categorical(values["section"].map(spelled), order)
-    values["condition"] = pd.Categorical(values["condition"], condition_order(rows))
-    return values
+    conditions = _baseline_first(condition_order(rows), baseline)
+    return values.assign(condition=pd.Categorical(values["condition"], conditions))
+
+
+def by_topic(
+    rows: pd.DataFrame, read: Reader, baseline: str | None = None
+) -> dict[str, pd.DataFrame]:
+    """Return what one of the readers here gives, for each topic that has any."""
+    found = {topic: gathered(rows, read, topic, baseline) for topic in OFFERED}
+    return {topic: values for topic, values in found.items() if len(values)}
+
+
+def _baseline_first(levels: list[str], baseline: str | None) -> list[str]:
+    first = spelled_as(baseline, levels) if baseline else None
+    return sorted(levels, key=lambda level: level != first)
 
 
 # The same topics, in the shapes in which they were first offered.

@@ -17,6 +17,8 @@ def mismatches(tests: pd.DataFrame, setup: pd.DataFrame) -> pd.Series:
     lengths_s = lengths_s.T.groupby(level=0).first().T
     named = pd.Series("", tests.index)
     for (between, first, second), rows in tests.groupby(["between", "first", "second"]):
+        if between not in ("group", "condition", "section"):
+            continue
         topics = [OFFERED[name][1] for name in rows["topic"]]
         bound = [
             any(part in measure for part in topic.by_length)

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,15 @@ import pandas as pd
 from zafu.drawing import look, scalp
 from zafu.drawing.pictures import Picture
 from zafu.numerics.corrections import LEVEL
+from zafu.study.comparisons import Comparison
+from zafu.study.correlating import Correlation
+from zafu.study.data import StudyData
+from zafu.study.grid import Grid
 from zafu.study.maps import DifferenceMap
+from zafu.wording import as_sentence
 
 _MOST_PANELS = 24
 _MOST_COURSES = 12
-_MOST_CONTRASTS = 3
 
 
 def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
@@ -62,45 +67,46 @@ def points(values: pd.DataFrame, groups: list[str]) -> Picture:
         axes.set_xticks(range(len(places)), places, rotation=45 * (len(places) > 3), size=8)
         axes.tick_params(bottom=any(places))
         axes.set_xlim(-0.5, len(places) - 0.5)
-        axes.set_title(textwrap.fill(measure, 24), size=9)
+        unit = rows["unit"].iloc[0] if "unit" in rows else ""
+        axes.set_title(textwrap.fill(f"{measure} ({unit})" if unit else measure, 24), size=9)
     _legend(figure, panels[0], groups)
     more = f" The first {_MOST_PANELS} measures are drawn." * (len(measures) > _MOST_PANELS)
     return Picture(figure, f"Each point is a person, and each bar a mean.{more}")
 
 
-def changes(tests: pd.DataFrame) -> Picture:
-    """Draw how far the sides' changes differ, in deviations between people, with the interval."""
-    measures, found = tests["measure"].unique(), set(tests["measure"][tests["p_study"] < LEVEL])
-    drawn = sorted(measures, key=lambda name: name not in found)[:_MOST_PANELS]
-    measures = [name for name in measures if name in drawn]
-    where = tests[["group", "condition", "section"]].fillna("all").astype(str).to_numpy()
-    sides = zip(where, tests["first"], tests["second"], strict=True)
-    titles = [f"{', '.join(n for n in at if n != 'all')}\n{a} less {b}" for at, a, b in sides]
-    every = list(tests.groupby(titles, sort=False))
-    kinds = sorted(every, key=lambda kind: not (kind[1]["p_study"] < LEVEL).any())[:_MOST_CONTRASTS]
-    size = {"height_in": 1.3 + 0.22 * len(measures), "sharex": True, "sharey": True}
-    figure, grid = look.new_figure(1, len(kinds), **size)
-    for axes, (title, rows) in zip(grid[0], kinds, strict=True):
-        rows = rows[rows["measure"].isin(measures)]
-        at, size_d = rows["measure"].map(measures.index), rows["effect_size"]
-        reach = ((rows["ci_high"] - rows["difference"]) * size_d / rows["difference"]).abs()
-        axes.axvline(0, color=look.GREY, linewidth=0.8)
-        axes.hlines(at, size_d - reach, size_d + reach, look.INK, linewidth=1)
-        faces = np.where(rows["p_study"] < LEVEL, look.series_colour(1), "white")
-        axes.scatter(size_d, at, c=faces, edgecolors=look.INK, zorder=3)
-        axes.set_title(title, size=9)
-        axes.set_xlabel("Cohen's d")
-    grid[0, 0].set_yticks(range(len(measures)), measures, size=8)
-    grid[0, 0].set_ylim(len(measures) - 0.4, -0.6)
-    caption = (
-        "How far the changes differ, with plain 95 % intervals, of which one in twenty misses zero"
-        " by chance. A filled point holds after correction."
+def findings(rows: pd.DataFrame, data: StudyData) -> Iterator[Picture]:
+    """Draw a panel for each finding, with every person's own values."""
+    if rows.empty:
+        return
+    groups = list(dict.fromkeys(data.groups))
+    colours = np.array([look.series_colour(groups.index(group)) for group in data.groups])
+    figure, panels = _panels(min(len(rows), _MOST_COURSES), 4)
+    for axes, row in zip(panels, rows.itertuples(), strict=False):
+        test, values = row.made.test, row.made.values.query("measure == @row.measure")
+        if isinstance(test, Correlation):
+            scores = test.scores(Grid.of(values, test.unit_of))[0]
+            axes.scatter(test.design[:, 0], scores, 14, colours[test.person_of_unit])
+            axes.set_xlabel(test.column)
+        else:
+            _two_sides(axes, test, test.sides(data.grid(values), data.groups), colours)
+            axes.plot([0, 1], [row.mean_first, row.mean_second], "_", c=look.INK, ms=22, mew=2.5)
+        axes.set_title(textwrap.fill(as_sentence(row.measure), 22), size=9)
+        label = f"Change {row.change}" if pd.notna(row.change) else ""
+        label = f"{label} ({row.unit})" if label and row.unit else label or row.unit
+        axes.set_ylabel(textwrap.fill(label, 26), size=8)
+        axes.tick_params(labelsize=8)
+    _legend(figure, panels[0], groups)
+    yield Picture(figure, "The findings. Each point or line is a person, and each bar a mean.")
+
+
+def _two_sides(axes: Any, comparison: Comparison, sides: Any, colours: Any) -> None:
+    shifts = np.random.default_rng(0).uniform(-0.1, 0.1, len(colours))
+    for first, second, colour, shift in zip(*sides[0], *sides[1], colours, shifts, strict=True):
+        axes.plot([shift, 1 + shift], [first, second], ".-", color=colour, alpha=0.7, lw=0.6)
+    axes.set_xticks(
+        [0, 1], [look.brief(side.name) for side in (comparison.first, comparison.second)]
     )
-    if len(measures) < tests["measure"].nunique():
-        caption += f" {len(measures)} of {tests['measure'].nunique()} measures are drawn."
-    if len(kinds) < len(every):
-        caption += f" {len(kinds)} of {len(every)} contrasts are drawn, those with a finding first."
-    return Picture(figure, caption)
+    axes.set_xlim(-0.5, 1.5)
 
 
 def differences(maps: list[DifferenceMap], table: pd.DataFrame) -> Picture:
@@ -114,13 +120,14 @@ def differences(maps: list[DifferenceMap], table: pd.DataFrame) -> Picture:
     for each, row, p in zip(maps, rows, table["p_study"], strict=True):
         labels = each.labels
         axes = grid[row, names.index(labels["measure"])]
-        scalp.draw_map(axes, each.difference, each.positions_m, (-reach, reach), "RdBu_r")
+        sign = -1 if labels["question"] == "change" else 1  # the later less the earlier
+        scalp.draw_map(axes, sign * each.difference, each.positions_m, (-reach, reach), "RdBu_r")
         scalp.ring(axes, each.positions_m, each.cluster & (p < LEVEL))
         axes.set_title(labels["measure"], fontsize=9, y=1, pad=4)
         where = [
             labels[name] for name in ("group", "condition", "section") if pd.notna(labels[name])
         ]
-        side = f"{look.brief(labels['first'])} less {look.brief(labels['second'])}"
+        side = " less ".join(map(look.brief, (labels["first"], labels["second"])[::sign]))
         text = f"{', '.join(look.brief(name) for name in where if name != 'all')}\n{side}"
         grid[row, 0].set_ylabel(text)
     for axes in grid[:, 0]:

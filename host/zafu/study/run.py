@@ -12,12 +12,13 @@ import pandas as pd
 
 from zafu.errors import ZafuError
 from zafu.report.parameters import PREPROCESSING, chosen_settings, shared_settings
+from zafu.report.primary import split_names
+from zafu.study import columns
 from zafu.study.batch import Job, run_jobs
-from zafu.study.contrasts import with_people
 from zafu.study.group_report import read_results, write_report
 from zafu.study.measures import OFFERED
-from zafu.study.plan import Plan, read_covariates
-from zafu.study.roster import read_roster
+from zafu.study.plan import Plan
+from zafu.study.roster import roster_of
 
 _CONFOUNDS = [method for method, topic in OFFERED.values() if topic.confound]
 
@@ -36,25 +37,35 @@ def run_study(
     covariates: Sequence[str] = (),
     permutations: int = 0,
     harmonise: bool = False,
+    correlate: Sequence[str] = (),
+    baseline: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Analyse every recording, write the group report, and return each recording's outcome.
 
     ``only``, ``parameters`` and ``options`` are those of ``zafu.analyze``. A row's own options
     come before those given here. Without ``figures``, the single recordings' reports have none.
-    ``primary`` names measures and ``covariates`` columns of the sheet. ``harmonise`` keeps the
-    channels that are good in all recordings, against their average.
+    ``sheet`` may also be a BIDS data set, or a folder of sessions. ``primary`` names measures,
+    ``covariates`` and ``correlate`` columns of the sheet, and ``baseline`` a section or a
+    condition. ``harmonise`` keeps the channels that are good in all, against their average.
     """
     sheet, out, parameters = Path(sheet), Path(out), parameters or {}
-    plan = Plan(_names(primary), _names(covariates), permutations)
-    chosen = chosen_settings(
-        only, parameters
-    )  # a wrong setting is refused once, not for every file
+    plan = Plan(
+        primary=split_names(primary),
+        covariates=split_names(covariates),
+        permutations=permutations,
+        correlate=split_names(correlate),
+        baseline=baseline,
+    )
+    # A wrong setting or column is refused at once, and not for every file.
+    chosen = chosen_settings(only, parameters)
     shared_settings(parameters)
     if only and any(method in chosen and topic.of_eeg for method, topic in OFFERED.values()):
         only = list(dict.fromkeys([*chosen, *_CONFOUNDS]))
-    rows, cache = read_roster(sheet), out.resolve() / "recordings"
-    read_covariates(sheet, plan.covariates, with_people(rows)["person"])
+    roster, cache = roster_of(sheet), out.resolve() / "recordings"
+    columns.covariates(roster, plan.covariates)
+    columns.correlates(roster, plan.correlate)
+    rows = roster.rows.copy()
     common = {name: value for name, value in options.items() if value}
     files = list(zip(rows.pop("path"), rows.pop("options"), strict=True))
 
@@ -83,11 +94,6 @@ def run_study(
             f"Cannot write in {out}: {error.strerror}. Choose another --out."
         ) from error
     return rows
-
-
-def _names(given: Sequence[str]) -> tuple[str, ...]:
-    texts = [given] if isinstance(given, str) else given
-    return tuple(dict.fromkeys(n.strip() for text in texts for n in text.split(",") if n.strip()))
 
 
 def _outcomes(

@@ -1,113 +1,149 @@
-"""What is said about a table of tests."""
+"""What is said about a test, and about a table of tests."""
 
 from typing import Any
 
 import pandas as pd
 
+from zafu.analyses import registry
 from zafu.numerics.corrections import LEVEL
-from zafu.study.contrasts import FACTORS
-from zafu.wording import joined, p_value, rounded
+from zafu.report.amounts import Amount
+from zafu.study.comparisons import ALL, FACTORS
+from zafu.study.statistics import Obstacle
+from zafu.wording import as_sentence, counted, joined, p_value, rounded
 
 NOTHING = "There was nothing to test: a comparison needs two people or more on each side."
 
 
-def corrected(tests: pd.DataFrame) -> pd.Series:
-    """Return the p-values on which sentences rest: over the whole study, if this is one."""
-    return tests["p_study" if "p_study" in tests else "p_adjusted"]
-
-
-def clear(tests: pd.DataFrame) -> pd.DataFrame:
-    """Return the findings, the clearest first."""
-    return tests[corrected(tests) < LEVEL].sort_values("p", kind="stable")
-
-
 def in_words(tests: pd.DataFrame) -> str:
-    """Return a sentence or two about a table of tests. Those of changes come first."""
+    """Return a sentence or two about the tests of ``zafu compare``."""
     made = tests.dropna(subset="p")
     if made.empty:
-        notes = tests["note"][tests[["n_first", "n_second"]].min(axis=1) > 1]
-        if notes.str.contains("covariates").any():
-            return (
-                "Nothing could be tested: there are too many covariates, or they tell the groups."
-            )
-        return "No measure varied." if len(notes) else NOTHING
-    of_change = made["by"] == "change" if "by" in made else pd.Series(False, made.index)
-    if not of_change.any():
-        return _told(made, "comparison")
-    rest = _told(made[~of_change], "other comparison", briefly=len(clear(made[of_change])) > 0)
-    return f"{_told(made[of_change], 'comparison', ' of change')} {rest}".strip()
+        return why_untested(tests)
+    significant = made[made["p_adjusted"] < LEVEL].sort_values("p", kind="stable")
+    if significant.empty:
+        if len(made) == 1:
+            return "The one comparison was not significant."
+        return f"None of {len(made)} comparisons was significant."
+    clearest = result(significant.iloc[0])
+    if len(made) == 1:
+        return clearest
+    verb = "was" if len(significant) == 1 else "were"
+    return f"Of {len(made)} comparisons, {len(significant)} {verb} significant. {clearest}"
 
 
-def _told(made: pd.DataFrame, noun: str, of: str = "", *, briefly: bool = False) -> str:
-    found = clear(made)
-    if len(made) <= 1:
-        lone = f"The one {noun}{of} did not stand out from chance." * len(made)
-        return f"Beyond chance, {finding(found.iloc[0])}" if len(found) else lone
-    if briefly and len(found):
-        return f"Of {len(made)} {noun}s, {len(found)} stood out."
-    if found.empty:
-        return f"None of {len(made)} {noun}s{of} stood out from chance."
-    return (
-        f"Of {len(made)} {noun}s{of}, {len(found)} stood out from chance. Most clearly,"
-        f" {finding(found.iloc[0])}"
-    )
+def why_untested(tests: pd.DataFrame) -> str:
+    """Return why a table holds no p-value."""
+    obstacles = set(tests["note"])
+    if Obstacle.COVARIATES in obstacles:
+        return "Nothing could be tested: there are too many covariates, or they tell the groups."
+    return "No measure varied." if Obstacle.NO_VARIATION in obstacles else NOTHING
 
 
-def finding(row: Any) -> str:
+def result(row: Any) -> str:
     """Tell one test's result, with its size and whatever else may explain it."""
-    text, details = _sides(row)
-    sign = 1 if row["difference"] > 0 else -1
-    size, *interval = (sign * row[name] for name in ("difference", "ci_low", "ci_high"))
-    adjusted = ", adjusted for the covariates," * (row["test"] == "ancova")
-    details += [
-        f"a difference{adjusted} of {rounded(size)}, 95 % interval"
-        f" {' to '.join(map(rounded, sorted(interval)))}",
-        f"corrected p = {p_value(row.get('p_study', row['p_adjusted']))}",
-    ]
-    return f"{text} ({'; '.join(details)}){doubts(row)}.{_unlike_spreads(row)}"
-
-
-def uncorrected(row: Any) -> str:
-    """Tell how a confound differed, which needs no correction to be a worry."""
-    text, details = _sides(row)
-    details += [f"plain p = {p_value(p)}" for p in [row.get("p_plain", row["p"])] if pd.notna(p)]
-    return f"Before correction, {text} ({'; '.join(details)}).".replace(" ()", "")
-
-
-def _sides(row: Any) -> tuple[str, list[str]]:
-    ends = [(row["first"], row["mean_first"]), (row["second"], row["mean_second"])]
-    (higher, high), (lower, low) = ends[:: 1 if row["difference"] > 0 else -1]
-    change = row["change"] if pd.notna(row.get("change")) else ""
-    details = [
-        f"{name} {row[name]}"
-        for name in FACTORS
-        if pd.notna(row.get(name)) and row[name] != "all" and not (change and " - " in row[name])
-    ]
-    if change:
-        high, low = (rounded(value, signed=True) for value in (high, low))
-        text = f"{row['measure']} changed {change} by {high} in {higher} but by {low} in {lower}"
+    if row.get("question") == "correlation":
+        claim, details = _correlation(row)
+    elif row.get("by") in ("section", "condition"):
+        claim, details = _change(row)
+    elif pd.notna(row.get("change")):
+        claim, details = _interaction(row)
     else:
-        text = f"{row['measure']} was higher in {higher} than in {lower}"
-        text += " once adjusted" * bool(high < low)
-        details.append(f"{rounded(high)} against {rounded(low)}")
-    return text, details
+        claim, details = _difference(row)
+    if row["test"] == "ancova":
+        details.append("adjusted for the covariates")
+    details.append(f"corrected p = {p_value(row.get('p_study', row['p_adjusted']))}")
+    return f"{as_sentence(claim)} ({'; '.join(details)}){doubts(row)}.{_caveat(row)}"
 
 
-def _unlike_spreads(row: Any) -> str:
-    """Student's test finds too much where the smaller side varies more."""
-    student, welch = row.get("p_plain", row["p"]), row["welch_p"]
-    if not (welch >= LEVEL and welch > 2 * student):
-        return ""
-    return (
-        " Take care: the sides' spreads differ, and Welch's test, which allows for that, gives"
-        f" p = {p_value(welch)}."
-    )
+def direction(row: Any) -> str:
+    """Return which way a result goes, in a few words."""
+    if row["question"] == "correlation":
+        return "positive" if row["r"] > 0 else "negative"
+    if row["by"] in ("section", "condition"):
+        return "fell" if row["difference"] > 0 else "rose"
+    return f"higher in {row['first'] if row['difference'] > 0 else row['second']}"
 
 
 def doubts(row: Any) -> str:
-    """Return the clause that names the confounds and mismatches of one contrast, or nothing."""
-    causes = [
-        name for column in ("confounds", "mismatches") for name in row.get(column, "").split(", ")
+    """Return the clause that names the confounds and mismatches of one test, or nothing."""
+    listed = ", ".join(row.get(column, "") for column in ("confounds", "mismatches"))
+    named = joined([name for name in listed.split(", ") if name])
+    return f", but {named} differed too, and may explain it" if named else ""
+
+
+def _amount(row: Any, sign: int) -> Amount:
+    low, high = sorted((sign * row["ci_low"], sign * row["ci_high"]))
+    core = registry.core_measures().get(row["measure"]) if "tier" in row else None
+    return Amount(sign * row["difference"], low, high, row.get("unit", ""), core)
+
+
+def _change(row: Any) -> tuple[str, list[str]]:
+    amount = _amount(row, sign=-1)  # the table holds the earlier less the later
+    course = amount.course_in_words(
+        row["first"], row["mean_first"], row["second"], row["mean_second"]
+    )
+    return f"{row['measure']} {course}", [
+        counted(row["n_first"], "person", "people"),
+        *_scope(row),
+        amount.interval_in_words(),
     ]
-    named = joined([name for name in causes if name])
-    return f", but {named} differed too, and may explain it" * bool(named)
+
+
+def _interaction(row: Any) -> tuple[str, list[str]]:
+    amount, ((higher, high), (lower, low)) = _ordered_sides(row)
+    more, less = (f"{rounded(mean, signed=True)} {amount.unit}".strip() for mean in (high, low))
+    claim = (
+        f"{row['measure']} changed {row['change']} by {more} in {higher}, but by {less} in {lower}"
+    )
+    return claim, [*_scope(row), f"a difference of {amount.in_words()}", amount.interval_in_words()]
+
+
+def _difference(row: Any) -> tuple[str, list[str]]:
+    amount, ((higher, high), (lower, low)) = _ordered_sides(row)
+    claim = f"{row['measure']} was higher in {higher} than in {lower}, by {amount.in_words()}"
+    levels = f"{amount.level_in_words(high)} against {amount.level_in_words(low)}"
+    return claim, [*_scope(row), levels, amount.interval_in_words()]
+
+
+def _correlation(row: Any) -> tuple[str, list[str]]:
+    who = counted(row["n_first"], "person", "people")
+    measure, way = row["measure"], "higher" if row["r"] > 0 else "lower"
+    if pd.notna(row["change"]):
+        measure = f"the change in {measure} {row['change']}"
+        way = "more positive" if row["r"] > 0 else "more negative"
+    if row["between"] == "visit":
+        claim = f"within a person, {measure} was {way} on visits with a higher {row['against']}"
+        who = f"{row['visits']:.0f} visits of {who}"
+    else:
+        claim = f"{measure} was {way} in people with a higher value of {row['against']}"
+    return claim, [who, *_scope(row), f"r = {row['r']:.2f}".replace("-", "−")]
+
+
+def _ordered_sides(row: Any) -> tuple[Amount, list[tuple[str, float]]]:
+    """Return the size of a difference, and the name and mean of each side, the higher first."""
+    sign = 1 if row["difference"] > 0 else -1
+    sides = [(row["first"], row["mean_first"]), (row["second"], row["mean_second"])]
+    return _amount(row, sign), sides[::sign]
+
+
+def _scope(row: Any) -> list[str]:
+    """Name the one section or condition that a test is of, where the claim does not."""
+    is_of_a_change = pd.notna(row.get("change"))
+    return [
+        f"{factor} {row[factor]}"
+        for factor in FACTORS[1:]
+        if pd.notna(row.get(factor)) and row[factor] != ALL and not is_of_a_change
+    ]
+
+
+def _caveat(row: Any) -> str:
+    if row.get("p_without_one", 0) >= LEVEL:
+        return " That rests on one person."
+    # Student's test finds too much where the smaller side varies more.
+    student, welch = row.get("p_plain", row["p"]), row.get("welch_p", 0)
+    if row.get("between", "group") == "group" and welch >= LEVEL and welch > 2 * student:
+        return (
+            " Take care: the sides' spreads differ, and Welch's test, which allows for that, gives"
+            f" p = {p_value(welch)}."
+        )
+    return ""

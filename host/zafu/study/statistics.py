@@ -1,35 +1,32 @@
 """t-tests as the papers use them, with effect sizes, intervals and a false-discovery correction."""
 
+import enum
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from numpy.typing import NDArray
+from scipy import special, stats
 
-from zafu.numerics.corrections import LEVEL
-from zafu.numerics.windows import BoolArray, FloatArray, finite_mean, ratio
+from zafu.numerics.corrections import LEVEL, false_discovery
+from zafu.numerics.windows import FloatArray, finite_mean, ratio
 
+Columns = dict[str, NDArray[Any]]
 COLUMNS = (
     "measure t p p_adjusted effect_size first second test n_first n_second mean_first mean_second"
     " difference ci_low ci_high df welch_t welch_p note"
 ).split()
 
 
-@dataclass(frozen=True)
-class Samples:
-    """The two sides of many tests, each tests by people, with NaN for who is not on that side."""
+class Obstacle(enum.StrEnum):
+    """Why a test has no p-value, or cannot pass. It stands in the column ``note``."""
 
-    labels: pd.DataFrame
-    first: FloatArray
-    second: FloatArray
-    paired: BoolArray
-
-    def labelled(self, **columns: Any) -> Self:
-        """Return the samples with more labels."""
-        return replace(self, labels=self.labels.assign(**columns))
+    TOO_FEW = "Fewer than two people on one side."
+    TOO_FEW_TO_CORRELATE = "Fewer than three people or visits have both values."
+    TOO_FEW_TO_PERMUTE = "With so few people, no values can pass the permutation test."
+    NO_VARIATION = "The values do not vary."
+    COVARIATES = "Too few people for the covariates, or these tell the sides apart."
 
 
 def levels_of(cells: pd.Series) -> list[str]:
@@ -39,82 +36,53 @@ def levels_of(cells: pd.Series) -> list[str]:
     return [name for name in cells.cat.categories if name in present] if ordered else present
 
 
-def spread_out(
-    values: pd.DataFrame, keys: Sequence[str], by: str, people: pd.Index
-) -> tuple[pd.DataFrame, list[str], FloatArray, BoolArray]:
-    """Return the keys' cells, the levels, cells by levels by people, and which pairs have rows.
+def t_tests(first: FloatArray, second: FloatArray, *, paired: bool) -> Columns:
+    """Compare two sides by Student's pooled test, with Welch's beside it, or by the paired test.
 
-    A person's several values in one place are averaged, so that they count once.
+    Each side is tests by people, with NaN for who is not on it. The difference is first less
+    second, with its 95 % interval. The effect size is Cohen's d, over the pooled standard deviation
+    or that of the differences. Where there is no test, ``note`` says why.
     """
-    levels, cells = levels_of(values[by]), values[list(keys)].drop_duplicates()
-    cell = values.groupby(list(keys), sort=False, observed=True, dropna=False).ngroup().to_numpy()
-    place = cell, pd.Index(levels).get_indexer(values[by]), people.get_indexer(values["person"])
-    sums, counts = np.zeros((2, len(cells), len(levels), len(people)))
-    np.add.at(sums, place, values["value"].fillna(0).to_numpy(float))
-    np.add.at(counts, place, values["value"].notna().to_numpy())
-    present = np.zeros(sums.shape[:2], bool)
-    present[place[:2]] = True
-    return cells.astype(object), levels, ratio(sums, counts), present
-
-
-def samples_of(
-    values: pd.DataFrame, by: str, within: Sequence[str], people: pd.Index, *, paired: bool
-) -> Samples:
-    """Set each two levels of ``by`` against each other. ``values`` names people in ``person``."""
-    cells, levels, cube, present = spread_out(values, ["measure", *within], by, people)
-    one, other = np.triu_indices(len(levels), 1)
-    cell, pair = np.nonzero(present[:, one] & present[:, other])
-    names = np.array(levels, dtype=object)
-    labels = cells.iloc[cell].assign(first=names[one[pair]], second=names[other[pair]])
-    first, second = cube[cell, one[pair]], cube[cell, other[pair]]
-    if paired:
-        first, second = first + 0 * second, second + 0 * first
-    return Samples(labels.reset_index(drop=True), first, second, np.full(len(cell), paired))
-
-
-def t_tests(samples: Samples) -> pd.DataFrame:
-    """Compare each test's sides: Student's pooled test with Welch's beside it, or the paired test.
-
-    The difference is first less second, with its 95 % interval. The effect size is Cohen's d, over
-    the pooled deviation or that of the differences. Where there is no test, ``note`` says why.
-    """
-    first, second, paired = samples.first, samples.second, samples.paired
     (n1, mean1, sd1), (n2, mean2, sd2) = _moments(first), _moments(second)
+    too_few, no_value = np.minimum(n1, n2) < 2, np.full(len(first), np.nan)
     with np.errstate(all="ignore"):
-        df = np.where(paired, n1 - 1.0, n1 + n2 - 2.0)
-        pooled = np.sqrt(((n1 - 1) * sd1**2 + (n2 - 1) * sd2**2) / df)
-        spread = np.where(paired, _moments(first - second)[2], pooled)
-        few = np.minimum(n1, n2) < 2
+        if paired:
+            df, sd = n1 - 1.0, _moments(first - second)[2]
+            standard_error, welch_t, welch_p = sd / np.sqrt(n1), no_value, no_value
+        else:
+            df = n1 + n2 - 2.0
+            sd = np.sqrt(((n1 - 1) * sd1**2 + (n2 - 1) * sd2**2) / df)
+            standard_error = sd * np.sqrt(1 / n1 + 1 / n2)
+            welch_t, welch_p = stats.ttest_ind_from_stats(mean1, sd1, n1, mean2, sd2, n2, False)
         largest = np.abs(np.nan_to_num(np.hstack([first, second]))).max(axis=1, initial=0)
-        tested = ~few & (spread > 1e-12 * largest)
-        error = np.where(tested, spread * np.sqrt(1 / n1 + ~paired / n2), np.nan)
-        df, difference = np.where(tested, df, np.nan), np.where(few, np.nan, mean1 - mean2)
-        welch = stats.ttest_ind_from_stats(mean1, sd1, n1, mean2, sd2, n2, equal_var=False)
-        reach = stats.t.ppf(0.975, df) * error
-        return samples.labels.assign(
-            t=difference / error,
-            p=2 * stats.t.sf(np.abs(difference / error), df),
-            effect_size=np.where(tested, difference / spread, np.nan),
-            test=np.where(paired, "paired", "student"),
-            n_first=n1,
-            n_second=n2,
-            mean_first=np.where(few, np.nan, mean1),
-            mean_second=np.where(few, np.nan, mean2),
-            difference=difference,
-            ci_low=difference - reach,
-            ci_high=difference + reach,
-            df=df,
-            welch_t=np.where(tested & ~paired, welch.statistic, np.nan),
-            welch_p=np.where(tested & ~paired, welch.pvalue, np.nan),
-            note=np.select(
-                [few, ~tested],
-                ["Fewer than two people on one side.", "The values do not vary."],
-                "",
-            ),
-        )
+        testable = ~too_few & (sd > 1e-12 * largest)
+        difference = mean1 - mean2
+        half_width = special.stdtrit(df, 0.975) * standard_error
+        of_a_test = {
+            "t": difference / standard_error,
+            "p": 2 * special.stdtr(df, -np.abs(difference / standard_error)),
+            "effect_size": difference / sd,
+            "ci_low": difference - half_width,
+            "ci_high": difference + half_width,
+            "df": df,
+            "welch_t": welch_t,
+            "welch_p": welch_p,
+        }
+    of_the_sides = {"mean_first": mean1, "mean_second": mean2, "difference": difference}
+    note = np.full(len(first), "", object)
+    note[~testable], note[too_few] = Obstacle.NO_VARIATION, Obstacle.TOO_FEW
+    return {
+        **{name: np.where(testable, values, np.nan) for name, values in of_a_test.items()},
+        **{name: np.where(too_few, np.nan, values) for name, values in of_the_sides.items()},
+        "test": np.full(len(first), "paired" if paired else "student", object),
+        "n_first": n1,
+        "n_second": n2,
+        "note": note,
+    }
 
 
 def _moments(values: FloatArray) -> tuple[Any, FloatArray, FloatArray]:
+    """Return each row's count, mean and standard deviation."""
     count, mean = np.isfinite(values).sum(axis=1), finite_mean(values, 1)
     squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
     return count, mean, np.sqrt(ratio(squares, (count - 1).clip(0)))
@@ -124,8 +92,7 @@ def t_test(first: FloatArray, second: FloatArray, *, paired: bool = False) -> di
     """Return one row of ``t_tests``, without what could not be computed."""
     sides = np.full((2, 1, max(len(first), len(second))), np.nan)
     sides[0, 0, : len(first)], sides[1, 0, : len(second)] = first, second
-    samples = Samples(pd.DataFrame(index=[0]), sides[0], sides[1], np.array([paired]))
-    return dict(t_tests(samples).iloc[0].dropna())
+    return dict(pd.DataFrame(t_tests(sides[0], sides[1], paired=paired)).iloc[0].dropna())
 
 
 def compare(
@@ -133,12 +100,18 @@ def compare(
 ) -> pd.DataFrame:
     """Test each measure between each two levels of ``by``, apart for each level of ``within``.
 
-    ``values`` has the columns participant, measure and value.
+    ``values`` has the columns participant, measure and value. A person's several values in one
+    place are averaged, so that they count once.
     """
-    people = pd.Index(values["participant"].unique())
-    values = values.assign(person=values["participant"])
-    tests = adjusted(t_tests(samples_of(values, by, within, people, paired=paired)))
-    return tests[[*COLUMNS, *within]]
+    keys, rows = ["measure", *within], []
+    for labels, own in values.groupby(keys, sort=False, observed=True, dropna=False):
+        people = own.groupby(["participant", by], observed=True)["value"].mean().unstack()
+        present = [level for level in levels_of(values[by]) if level in people]
+        for one, other in itertools.combinations(present, 2):
+            both = people[[one, other]].dropna() if paired else people
+            test = t_test(both[one].to_numpy(float), both[other].to_numpy(float), paired=paired)
+            rows.append(dict(zip(keys, labels, strict=True), first=one, second=other, **test))
+    return adjusted(pd.DataFrame(rows, columns=[*COLUMNS, *within]))
 
 
 def means(values: pd.DataFrame, factors: list[str]) -> pd.DataFrame:
@@ -153,11 +126,7 @@ def means(values: pd.DataFrame, factors: list[str]) -> pd.DataFrame:
 
 def adjusted(tests: pd.DataFrame) -> pd.DataFrame:
     """Return the tests with ``p_adjusted`` by Benjamini and Hochberg, over all that have a p."""
-    p = tests["p"].to_numpy(float)
-    corrected = p.copy()
-    if (known := np.isfinite(p)).any():
-        corrected[known] = stats.false_discovery_control(p[known])
-    return tests.assign(p=p, p_adjusted=corrected)
+    return tests.assign(p=tests["p"].astype(float), p_adjusted=false_discovery(tests["p"]))
 
 
 def correlations(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:

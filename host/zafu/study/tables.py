@@ -12,7 +12,7 @@ from zafu.report.output import write_table
 from zafu.report.page import Chapter, write_page
 from zafu.report.part import Part, Table, rendered
 from zafu.study import pictures, sheets
-from zafu.study.contrasts import FACTORS as FACTORS
+from zafu.study.comparisons import FACTORS as FACTORS
 from zafu.study.people import NO_COLUMN, is_merged, names_people, people_column
 from zafu.study.sentences import in_words as in_words
 from zafu.study.statistics import compare, means

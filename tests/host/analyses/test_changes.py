@@ -6,6 +6,8 @@ from statsmodels.stats.multitest import multipletests
 
 from tools.benchmarks.changes import unchanged
 from zafu.analyses.changes import changes
+from zafu.analyses.pulse import Beats
+from zafu.analyses.pulse.core import heart_tracks
 from zafu.analyses.tracks import Track
 from zafu.files.events import Section
 from zafu.numerics.corrections import holm
@@ -79,3 +81,20 @@ def test_a_brief_first_section_leaves_the_others_their_intervals():
     found = changes([Track("", "", TIMES_S, wandering(0) + 20 * (TIMES_S >= 300))], sections)
     assert (list(found.section), set(found.against)) == (["settle", "II"], {"I"})
     assert found.ci_low[1] < 20 < found.ci_high[1]
+
+
+def test_a_heart_whose_slow_waves_grow_fourfold_has_changed_clearly():
+    found = []
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        band = signal.butter(2, [0.05, 0.14], "bandpass", fs=1, output="sos")
+        waves_s = 0.06 * signal.sosfilt(band, random.normal(size=1200)) * np.repeat([1, 2], 600)
+        times_s = np.cumsum(1 + waves_s + random.normal(0, 0.015, 1200))
+        beats = Beats(*[times_s] * 5, np.zeros(1200, bool), times_s, np.ones(1200))
+        sections = [Section("rest", 0, 600), Section("sit", 600, 1200)]
+        table = changes(heart_tracks(beats, sections), sections).set_index("measure")
+        found.append(table.loc["low-frequency heart power"])
+        planted_ms2 = np.var(1e3 * waves_s[:600])
+        assert np.exp(found[-1].value_before) == pytest.approx(planted_ms2, rel=0.2)
+    assert np.exp(np.mean([row.change for row in found])) == pytest.approx(4, rel=0.15)
+    assert sum(row.p_adjusted < 0.05 for row in found) >= 8

@@ -14,6 +14,15 @@ from zafu.simulator.subject import Traits, synthetic_subject
 from zafu.study.bids import export_bids
 
 
+def validator_errors(root):
+    validator = Path(sys.executable).with_name("bids-validator-deno")
+    environment = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
+    done = subprocess.run([validator, root, "--json"], capture_output=True, env=environment)
+    found = json.loads(done.stdout)
+    assert found["summary"]["subjects"]
+    return [issue for issue in found["issues"]["issues"] if issue["severity"] == "error"]
+
+
 def test_an_export_is_valid_nameless_and_loads_back_the_same(tmp_path):
     session, root = tmp_path / "Secretname", tmp_path / "bids"
     subject = synthetic_subject(0, Traits(presses_s=(4,)))
@@ -38,10 +47,5 @@ def test_an_export_is_valid_nameless_and_loads_back_the_same(tmp_path):
     assert (exported.simulated, exported.delay_s) == (True, 1.5 / before.info["sfreq"])
     assert exported.clock_ratio == pytest.approx(kept.clock_ratio, abs=1e-9)
     assert not [f for f in root.rglob("*.*") if b"Secretname" in f.read_bytes()]
-
-    validator = Path(sys.executable).with_name("bids-validator-deno")
-    environment = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
-    done = subprocess.run([validator, root, "--json"], capture_output=True, env=environment)
-    found = json.loads(done.stdout)
-    assert sorted(found["summary"]["subjects"]) == ["01", "02"]
-    assert not [issue for issue in found["issues"]["issues"] if issue["severity"] == "error"]
+    assert not validator_errors(root)
+    assert sorted(folder.name for folder in root.glob("sub-*")) == ["sub-01", "sub-02"]

@@ -78,7 +78,9 @@ def setup_of(recordings):
         }
         for n, (_, quality, warnings, length_s) in enumerate(recordings)
     ]
-    rows = pd.DataFrame({"group": [each[0] for each in recordings], "condition": "all"})
+    rows = pd.DataFrame(
+        {"group": [each[0] for each in recordings], "condition": "all", "visit": ""}
+    )
     return setups(rows.assign(participant="P" + rows.index.astype(str)), results)
 
 

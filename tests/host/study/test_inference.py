@@ -1,190 +1,273 @@
+import dataclasses
+
 import numpy as np
 import pandas as pd
+import pingouin
 import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from tests.host.study.planted import ALPHA, HEART, THETA, long_form, main, noise, study
 from zafu import ZafuError
-from zafu.report.output import write_table
-from zafu.study import chapters, maps, measures, sentences
-from zafu.study.contrasts import with_people
-from zafu.study.inference import Values, all_tests
-from zafu.study.plan import Plan, read_covariates
-from zafu.study.statistics import correlations, levels_of
+from zafu.study import findings, maps, methods, sentences
+from zafu.study.inference import all_tests, links
+from zafu.study.plan import Plan
 
-GROUPS = ["zen"] * 6 + ["rest"] * 6
-LEVELS = np.random.default_rng(0).normal(20, 5, (12, 1))
-NOISE = np.random.default_rng(1).normal(0, 0.2, (3, 12, 2))
-PLANTED = np.outer([1] * 6 + [0] * 6, [0, 1])
-
-
-def rows(measure, values, over="section"):
-    table = pd.DataFrame(
-        {"participant": f"P{n}", "group": GROUPS[n], over: level, "value": values[n][at]}
-        for n in range(12)
-        for at, level in enumerate(["I", "II"])
-    )
-    other = "condition" if over == "section" else "section"
-    return with_people(table.assign(measure=measure, **{other: "all"}))
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")  # in pingouin
+GROUPS = ("zen",) * 6 + ("rest",) * 6
+UNEVEN = ("zen",) * 4 + ("rest",) * 8
+LATER = np.array([0, 1])
+IN_ZEN_LATER = np.outer([1] * 6 + [0] * 6, LATER)
+AGES = np.array([30, 41, 52, 38, 60, 45, 33, 29, 48, 51, 40, 36.0])[:, None]
 
 
-def study(blinks=0, over="section"):
-    alpha = rows("alpha power (dB)", LEVELS + NOISE[0] + 2 * PLANTED, over)
-    return Values(
-        {
-            "spectra": pd.concat([alpha, rows("beta power (dB)", LEVELS + NOISE[1], over)]),
-            "variability": rows("heart rate (bpm)", LEVELS + NOISE[1] + 2 * PLANTED, over),
-            "confounds": rows("blinks a minute", 5 + NOISE[2] + blinks * PLANTED, over),
-        }
-    )
-
-
-def change(tests, measure="alpha power (dB)"):
-    return tests.query("by == 'change' and measure == @measure").iloc[0]
+def opening(data, plan=Plan()):  # noqa: B008
+    part = findings.chapter(all_tests(data, plan).assign(mismatches=""), links(data), data).part
+    return part, *(table.rows for table in part.tables)
 
 
 @pytest.mark.parametrize("over", ["section", "condition"])
-def test_a_change_that_people_s_levels_hide_is_found_and_leads(over):
-    tests, _ = all_tests(study(over=over), Plan())
-    gains = np.diff(NOISE[0] + 2 * PLANTED)[:, 0]
-    assert change(tests).p == pytest.approx(stats.ttest_ind(gains[:6], gains[6:]).pvalue)
-    assert (change(tests)[over], tests.by[0]) == ("II - I", "change")
-    assert tests.query("by == 'group'").p.min() > 0.05
-    assert list(tests.p_study) == pytest.approx(multipletests(tests.p, method="holm")[1])
-    said = sentences.in_words(tests.query("topic == 'spectra'"))
-    assert f"changed from I to II by {gains[:6].mean():+.2f} in zen" in said
+def test_the_three_questions_equal_pingouins_mixed_anova(over):
+    values = noise(0) + 0.3 * LATER + 0.4 * IN_ZEN_LATER
+    tests = all_tests(study({ALPHA: values}, over=over), Plan())
+    peer = pingouin.mixed_anova(long_form(values, GROUPS), "value", "level", "person", "group")
+    found = [main(tests, question).p for question in ("group", "change", "interaction")]
+    assert found == pytest.approx(list(peer.p_unc))
 
 
-@pytest.mark.parametrize("blinks", [0, 10])
-def test_blinks_in_the_same_contrast_are_named_in_a_finding_about_the_eeg_alone(blinks):
-    tests, _ = all_tests(study(blinks), Plan())
-    assert ("but blinks differed too" in sentences.finding(change(tests))) == bool(blinks)
-    assert "blinks" not in sentences.finding(change(tests, "heart rate (bpm)"))
-
-
-def test_primary_measures_are_a_family_of_their_own():
-    tests, _ = all_tests(study(), Plan(primary=("Alpha Power",)))
-    assert set(tests.query("family == 'primary'").measure) == {"alpha power (dB)"}
-    for _, family in tests.groupby("family"):
-        assert list(family.p_study) == pytest.approx(multipletests(family.p, method="holm")[1])
-    with pytest.raises(ZafuError, match=r"nearest are: alpha power \(dB\)"):
-        all_tests(study(), Plan(primary=("alfa power",)))
-
-
-def test_covariates_from_the_sheet_give_statsmodels_ancova(tmp_path):
-    people = pd.DataFrame({"participant": [f"P{n}" for n in range(12)], "group": GROUPS})
-    people = people.assign(
-        Age=[30, 41, 52, 38, 60, 45, 33, 29, 48, 51, 40, 36], sex=[*"fmmffm"] * 2
+def test_uneven_groups_weigh_equally_as_in_statsmodels_type_3():
+    values = noise(0) + np.outer([2] * 4 + [0] * 8, LATER)
+    found = main(all_tests(study({ALPHA: values}, UNEVEN), Plan()), "change")
+    people = pd.DataFrame({"gain": np.diff(values)[:, 0], "group": UNEVEN})
+    peer = smf.ols("gain ~ C(group, Sum)", people).fit()
+    assert (-found.difference, found.p) == pytest.approx(
+        (peer.params.iloc[0], peer.pvalues.iloc[0])
     )
-    people.to_csv(tmp_path / "sheet.csv", index=False)
-    who = with_people(people).person.set_axis(range(2, 14))
-    tests, _ = all_tests(
-        study(), Plan(), read_covariates(tmp_path / "sheet.csv", ("age", "sex"), who)
+    assert found.mean_second - found.mean_first == pytest.approx(1, abs=0.15)
+
+
+def test_a_core_change_is_a_finding_among_hundreds_of_exploratory_tests():
+    others = {f"pair {n}": noise(n + 1) for n in range(300)}
+    data = study(
+        {ALPHA: noise(0) + 0.3 * LATER, THETA: noise(999), "odd": noise(1) + LATER} | others
     )
-    people["gain"] = np.diff(NOISE[0] + 2 * PLANTED)[:, 0]
-    peer = smf.ols("gain ~ group + Age + sex", people).fit()
-    found = change(tests)
+    part, found, leads = opening(data)
+    assert found[["measure", "question", "direction"]].values.tolist() == [
+        [ALPHA, "change", "rose"]
+    ]
+    assert found.estimate.iloc[0] == pytest.approx(0.3, abs=0.15)
+    assert (leads.measure.iloc[0], leads.question.iloc[0]) == ("odd", "change")
+    assert part.points[0].startswith("Posterior alpha power rose by")
+
+
+def test_each_tier_and_question_has_its_own_correction():
+    measures = {name: noise(n) + 0.1 * LATER for n, name in enumerate([ALPHA, THETA, *"abcde"])}
+    tests = all_tests(study(measures), Plan(primary=("A", "b"))).query("main")
+    families = [(tests.query("tier == 'primary'"), "holm")]
+    for tier, method in (("core", "holm"), ("exploratory", "fdr_bh")):
+        families += [(rows, method) for _, rows in tests[tests.tier == tier].groupby("question")]
+    assert sorted(len(rows) for rows, _ in families) == [2, 2, 2, 3, 3, 3, 6]
+    for rows, method in families:
+        assert list(rows.p_study) == pytest.approx(multipletests(rows.p, method=method)[1])
+    with pytest.raises(ZafuError, match=f"nearest are: {ALPHA}"):
+        all_tests(study(measures), Plan(primary=("posterior alfa",)))
+
+
+@pytest.mark.parametrize("named", [(), (HEART,), ("heart rate (bpm)",)])
+def test_a_released_name_keeps_its_rows_and_one_effect_is_told_once(named):
+    values = noise(0) + LATER
+    data = study({HEART: values, "heart rate (bpm)": values})
+    tests = all_tests(data, Plan(primary=named))
+    core, released = (main(tests, "change", name) for name in (HEART, "heart rate (bpm)"))
+    assert core.p_study == released.p_study
+    assert core.family == released.family == ("primary" if named else "study")
+    assert list(opening(data, Plan(primary=named))[1].measure) == list(named or [HEART])
+
+
+def test_a_change_in_one_group_is_told_as_an_interaction_first():
+    values = noise(0) + 2 * IN_ZEN_LATER
+    part, found, _ = opening(study({ALPHA: values}))
+    assert list(found.question) == ["interaction", "change"]
+    assert f"from I to II by {np.diff(values)[:6].mean():+.2f} dB in zen" in part.points[0]
+
+
+def test_with_a_named_baseline_only_changes_from_it_are_core():
+    data = study({ALPHA: noise(0, levels=3)})
+    for has_baseline, last in ((False, "core"), (True, "exploratory")):
+        tests = all_tests(dataclasses.replace(data, has_baseline=has_baseline), Plan())
+        assert list(tests.query("main and question == 'change'").tier) == ["core", "core", last]
+
+
+def test_a_person_who_lacks_a_high_section_does_not_seem_low():
+    values = np.tile([10.0, 50.0], (12, 1)) + noise(0) / 100
+    values[:3, 1] = np.nan
+    assert abs(main(all_tests(study({ALPHA: values}), Plan()), "group").difference) < 0.1
+
+
+def test_a_covariate_gives_statsmodels_ancova_and_the_methods_claim_it_only_then():
+    values, plan = noise(0) + 2 * IN_ZEN_LATER, Plan(covariates=("age",))
+    people = pd.DataFrame({"gain": np.diff(values)[:, 0], "group": GROUPS, "age": AGES[:, 0]})
+    peer = smf.ols("gain ~ group + age", people).fit()
+    found = main(all_tests(study({ALPHA: values}, covariates={"age": AGES}), plan), "interaction")
     assert (found.difference, found.p) == pytest.approx((peer.params.iloc[1], peer.pvalues.iloc[1]))
-    people.assign(Age=["", *people.Age[1:]]).to_csv(tmp_path / "sheet.csv", index=False)
-    with pytest.raises(ZafuError, match="row 2: P0 has no age"):
-        read_covariates(tmp_path / "sheet.csv", ("age",), who)
+    for groups, claimed in ((GROUPS, True), (("zen",) * 12, False)):
+        data = study({ALPHA: values}, groups, covariates={"age": AGES})
+        told = methods.paragraph(data, [], {}, all_tests(data, plan), plan, mapped=False)
+        assert ("ANCOVA" in told, "Student" in told, "mixed ANOVA" in told) == (
+            claimed,
+            False,
+            claimed,
+        )
 
 
-def test_permutations_give_the_exact_test_and_a_finding_must_pass_it():
-    tests, _ = all_tests(study(), Plan(permutations=5000))
-    gains = np.diff(NOISE[1])[:, 0]
-    exact = stats.permutation_test((gains[:6], gains[6:]), lambda a, b: a.mean() - b.mean())
-    assert change(tests, "beta power (dB)").p_permutation == pytest.approx(exact.pvalue, abs=0.02)
-    paired = tests.query("by == 'section' and group == 'zen'").iloc[0]
-    assert (paired.p_permutation, paired.p_study) == (2 / 2**6, 2 / 2**6)
-
-
-def test_each_minute_is_tested_against_the_first_section():
-    first = rows("frontal alpha", LEVELS + NOISE[0])
-    course = pd.concat(
-        first.query("section == 'I'").assign(time_s=time_s, change=gain).drop(columns="section")
-        for time_s, gain in ((120, NOISE[1, :, 0]), (180, NOISE[1, :, 1] + 2 * PLANTED[:, 1]))
-    )
-    tests, _ = all_tests(Values({"alpha-maps": first}, {"alpha-maps": course}), Plan())
-    (found,) = tests.query("by == 'minute' and p_study < 0.05").itertuples()
-    assert (found.group, found.first) == ("zen", "minute 3")
-    assert found.p == pytest.approx(stats.ttest_1samp(NOISE[1, :6, 1] + 2, 0).pvalue)
-
-
-def test_a_map_finds_the_planted_electrodes_and_no_others():
-    random, back = np.random.default_rng(2), ("O1", "Oz", "O2")
-    values = pd.concat(
-        rows(
-            band, LEVELS + random.normal(0, 0.2, (12, 2)) + size * PLANTED * (name in back)
-        ).assign(channel=name)
-        for band, size in (("alpha", 2), ("beta", 0))
-        for name in ("F3", "Fz", "F4", "Cz", "Pz", *back)
-    )
-    alpha, beta = maps.clusters(maps.difference_maps(values)).itertuples()
-    assert (alpha.channels, alpha.by) == ("O1 Oz O2", "change")
-    assert alpha.p == pytest.approx(2 / 924, abs=0.001)  # the two most extreme of all splits
-    assert alpha.p_study < 0.05 < beta.p
-
-
-def test_age_bands_are_words_and_a_mistyped_age_has_a_cure_that_a_study_offers(tmp_path):
-    sheet, who = tmp_path / "sheet.csv", pd.Series([*"abc"], range(2, 5))
-    sheet.write_text("participant,age\na,20-29\nb,60+\nc,20-29\n")
-    assert read_covariates(sheet, ("age",), who).to_dict("list") == {"age_60+": [0, 1, 0]}
-    sheet.write_text("participant,age\na,20\nb,4o\nc,29\n")
-    with pytest.raises(ZafuError, match="Write a plain number"):
-        read_covariates(sheet, ("age",), who)
-
-
-def test_a_confound_s_chapter_tells_what_a_finding_s_sentence_blames():
-    values = study(blinks=0.5)
-    tests, _ = all_tests(values, Plan())
-    assert "blinks differed too" in sentences.finding(change(tests))
-    part = chapters.topic("confounds", values, tests, ["zen", "rest"]).part
-    assert any("blinks a minute changed from I to II" in point for point in part.points)
-
-
-@pytest.mark.parametrize(
-    ("listed", "order"),
-    [
-        ("a:week8 b:week1 b:week8", ["week1", "week8"]),
-        ("a:post a:pre b:post b:pre", ["pre", "post"]),
-        ("a:rest a:prep", ["rest", "prep"]),
-    ],
-)
-def test_a_change_runs_forwards_whoever_comes_first_in_the_sheet(tmp_path, listed, order):
-    table = pd.DataFrame({"section": ["-5 min"], "channel": "Oz", "percent": 1.0})
-    write_table(tmp_path / "slow-alpha" / "shares.csv", table)
-    sheet = pd.DataFrame([n.split(":") for n in listed.split()], None, ["participant", "condition"])
-    found = measures.gathered(
-        sheet.assign(group="x", folder=tmp_path), measures.measures, "slow-alpha"
-    )
-    assert levels_of(found.condition) == order
-    assert set(found.section) == {"-5 min"}  # without the quote that its CSV has for spreadsheets
+def test_a_covariate_that_differs_by_visit_takes_away_the_change_that_it_caused():
+    sleep = noise(1, sd=1) + 2 * LATER
+    values = noise(0) + sleep
+    data = study({ALPHA: values}, ("all",) * 12, "condition", covariates={"sleep": sleep})
+    found = main(all_tests(data, Plan()), "change")
+    gains = pd.DataFrame({"gain": np.diff(values)[:, 0], "sleep": np.diff(sleep)[:, 0]})
+    assert found.p == pytest.approx(smf.ols("gain ~ sleep", gains).fit().pvalues.iloc[0])
+    assert found.p_plain < 0.01 < 0.05 < found.p
 
 
 def test_a_covariate_that_is_the_group_is_blamed_for_the_lack_of_tests():
-    values = Values({"spectra": rows("alpha", LEVELS + NOISE[0]).query("section == 'I'")})
-    same = pd.DataFrame({"zen": [1.0] * 6 + [0.0] * 6}, values.people)
-    assert "covariates" in sentences.in_words(all_tests(values, Plan(), same)[0])
+    data = study({ALPHA: noise(0, levels=1)}, covariates={"zen": IN_ZEN_LATER[:, 1:]})
+    assert "covariates" in opening(data)[0].summary
 
 
-def test_a_link_that_rests_on_one_person_says_so():
-    left = pd.DataFrame({"lone": [0.0] * 11 + [1.0], "even": np.arange(12.0)})
-    right = left + NOISE[0] / 4
-    links = correlations(left, right).query("measure == against").assign(p_study=0.001)
-    lone, even = (chapters._link(row) for row in links.itertuples())
-    assert ("one person" in lone, "one person" in even) == (True, False)
+def test_a_number_of_the_sheet_is_correlated_with_the_level_and_with_the_change():
+    values = noise(0) + 0.1 * AGES * LATER
+    data = study({ALPHA: values}, correlates={"years": AGES})
+    level, change = all_tests(data, Plan()).query("question == 'correlation'").itertuples()
+    for found, scores in ((level, values.mean(axis=1)), (change, np.diff(values)[:, 0])):
+        assert (found.r, found.p) == pytest.approx(tuple(stats.pearsonr(AGES[:, 0], scores)))
+    (sentence,) = opening(data)[1].query("question == 'correlation'").sentence
+    assert "from I to II was more positive in people with a higher value of years" in sentence
+
+
+def test_a_number_that_differs_by_visit_gives_the_slopes_of_a_mixed_model():
+    depth = noise(1, levels=4, sd=1)
+    means = depth.mean(axis=1, keepdims=True)
+    values = noise(0, levels=4, sd=0.5) + 0.5 * (depth - means) - 2 * means
+    data = study({ALPHA: values}, over="visit", correlates={"depth": depth})
+    tests = all_tests(data, Plan())
+    between, within = tests.query("question == 'correlation'").itertuples()
+    rows = long_form(values, GROUPS).assign(depth=depth.ravel(), mean=means.repeat(4))
+    peer = smf.mixedlm("value ~ mean + I(depth - mean)", rows, groups="person").fit()
+    assert [between.difference, within.difference] == pytest.approx(list(peer.fe_params[1:]))
+    repeated = pingouin.rm_corr(rows, "depth", "value", "person").iloc[0]
+    assert (within.r, within.p) == pytest.approx((repeated.r, repeated.pval))
+    assert (within.verdict, within.n_first, within.visits) == ("finding", 12, 48)
+    assert main(tests, "group").df == 10  # people count, and not visits
+
+
+def test_two_things_that_both_rise_over_a_course_are_not_correlated_for_it():
+    weeks = 2.0 * np.arange(4)
+    values, depth = noise(0, levels=4, sd=1) + weeks, noise(1, levels=4, sd=1.5) + weeks
+    columns = {"depth": depth, "week": weeks}
+    tests = all_tests(study({ALPHA: values}, over="condition", correlates=columns), Plan())
+    verdicts = tests.query("between == 'visit'").set_index("against").verdict
+    assert dict(verdicts) == {"depth": "", "week": "finding"}
+
+
+def test_a_correlation_that_rests_on_one_person_or_on_the_groups_says_so():
+    lone, zen = np.eye(12)[:, :1], IN_ZEN_LATER[:, 1:]
+    for number, words in ((lone, "rests on one person"), (zen, "the group differed too")):
+        values = noise(0, levels=1) + 100 * number
+        data = study({ALPHA: values}, correlates={"years": 30 * number + AGES / 10})
+        assert words in opening(data)[1].query("question == 'correlation'").sentence.iloc[0]
+
+
+def test_frontal_microstates_are_set_against_occipital_ones_within_each_person():
+    back = noise(0)
+    front = back + 1 + np.random.default_rng(1).normal(0, 0.3, back.shape)
+    data = study({"frontal duration (ms)": front, "occipital duration (ms)": back}, ("all",) * 12)
+    (lead,) = opening(data)[2].query("by == 'region'").itertuples()
+    assert lead.p == pytest.approx(stats.ttest_rel(front.mean(axis=1), back.mean(axis=1)).pvalue)
+    assert "higher in frontal microstates than in occipital" in lead.sentence
+
+
+def test_blinks_are_named_for_what_they_explain_and_for_nothing_else():
+    blinks = 5 + np.outer(np.random.default_rng(3).uniform(5, 15, 12), LATER)
+    true = {
+        ALPHA: noise(0) + LATER,
+        "frontal alpha power": noise(4) + LATER,
+        HEART: noise(2) + LATER,
+    }
+    data = study(true | {THETA: noise(1) + 0.2 * blinks, "blinks a minute": blinks})
+    spectra = data.measures["spectra"]
+    spectra["value_without_blinks"] = spectra.value.mask(spectra.measure == THETA, 20.0)
+    found = opening(data)[1].set_index("measure")
+    assert dict(found.confounds) == dict.fromkeys(true, "") | {THETA: "blinks"}
+    assert "but blinks differed too, and may explain it" in found.sentence[THETA]
+
+
+@pytest.mark.parametrize(("more", "named"), [(2.5, ""), (40, "time left out")])
+def test_a_confound_must_differ_by_an_amount_that_matters_and_is_never_a_finding(more, named):
+    left_out = 1 + more * LATER + noise(1) / 100
+    _, found, leads = opening(study({ALPHA: noise(0) + LATER, "time left out (%)": left_out}))
+    assert (list(found.measure), list(found.confounds), len(leads)) == ([ALPHA], [named], 0)
+
+
+@pytest.mark.parametrize(
+    ("muscle_gain", "of_muscle", "named"), [(1, 1, "muscle"), (1, 0, ""), (-1, -1, "")]
+)
+def test_a_confound_must_push_the_right_way_and_weaken_the_finding(muscle_gain, of_muscle, named):
+    muscle = 6 + muscle_gain * np.outer(np.random.default_rng(3).uniform(0, 4, 12), LATER)
+    beta = noise(0) + (of_muscle * muscle if of_muscle else 2 * LATER)
+    (found,) = opening(study({"beta power": beta, "muscle (µV)": muscle}))[1].itertuples()
+    assert (found.direction, found.confounds) == ("rose", named)
+
+
+def test_permutations_give_the_exact_test_and_say_when_none_can_pass():
+    values, plan = noise(0) + LATER, Plan(permutations=5000)
+    gains = np.diff(values)[:, 0]
+    exact = stats.permutation_test((gains[:6], gains[6:]), lambda a, b: a.mean() - b.mean())
+    found = main(all_tests(study({ALPHA: values}), plan), "interaction")
+    assert found.p_permutation == pytest.approx(exact.pvalue, abs=0.02)
+    five = study({ALPHA: values[:5]}, ("all",) * 5)
+    assert main(all_tests(five, plan), "change").p_study == 2 / 2**5
+    assert "cannot pass the permutation test" in opening(five, plan)[0].summary
+
+
+def test_too_few_people_for_any_likely_effect_are_told_so():
+    data = study({ALPHA: noise(0, 4), THETA: noise(1, 4)}, ("a", "a", "b", "b"))
+    assert "With so few people, a difference between groups cannot pass" in opening(data)[0].summary
+
+
+def test_each_minute_is_tested_against_the_first_section():
+    data = study({"frontal alpha": noise(0)})
+    first = data.measures["spectra"].query("section == 'I'").drop(columns="section")
+    gains = np.diff(noise(1, levels=3)) + 2 * IN_ZEN_LATER
+    course = pd.concat(first.assign(time_s=60 * (n + 2), change=gains[:, n]) for n in (0, 1))
+    tests = all_tests(dataclasses.replace(data, courses={"spectra": course}), Plan())
+    (found,) = tests.query("by == 'minute' and p_study < 0.05").itertuples()
+    assert (found.group, found.first) == ("zen", "minute 3")
+    assert found.p == pytest.approx(stats.ttest_1samp(gains[:6, 1], 0).pvalue)
+
+
+@pytest.mark.parametrize(
+    ("planted", "question"), [(IN_ZEN_LATER, "interaction"), (LATER, "change")]
+)
+def test_a_map_finds_the_planted_electrodes_and_no_others(planted, question):
+    back = ("O1", "Oz", "O2")
+    channels = ("F3", "Fz", "F4", "Cz", "Pz", *back)
+    data = study({name: noise(n) + 2 * planted * (name in back) for n, name in enumerate(channels)})
+    rows = data.measures["spectra"].rename(columns={"measure": "channel"}).assign(measure="alpha")
+    found = maps.clusters(maps.difference_maps("spectra", rows, data)).set_index("question")
+    assert found.channels[question] == "O1 Oz O2"
+    assert found.p_study[question] < 0.01 < 0.05 < found.p_study["group"]
 
 
 def test_a_tiny_group_that_scatters_more_does_not_make_findings():
-    random = np.random.default_rng(0)
-    values = pd.DataFrame(
-        {"participant": f"P{n}", "group": "ab"[n > 1], "measure": f"m{at}"}
-        | {"value": random.normal(0, 1 if n > 1 else 6), "condition": "all", "section": "all"}
-        for at in range(100)
-        for n in range(12)
-    )
-    tests, _ = all_tests(Values({"spectra": with_people(values)}), Plan())
-    assert (multipletests(tests.p, method="holm")[1] < 0.05).sum() > 5
-    assert (tests.p_study < 0.05).sum() <= 2
+    random, spread = np.random.default_rng(0), np.array([6] * 3 + [1] * 13)[:, None]
+    measures = {f"m{n}": spread * random.normal(size=(16, 2)) for n in range(400)}
+    tests = all_tests(study(measures, ("a",) * 3 + ("b",) * 13), Plan()).query("main")
+    assert (tests.p < 0.05).mean() > 0.25
+    assert (tests.verdict != "").sum() <= 3
+
+
+def test_a_test_of_any_table_is_told_with_its_size():
+    row = main(all_tests(study({"score": noise(0) + 30 * IN_ZEN_LATER}), Plan()), "group", "score")
+    assert sentences.result(row).startswith("Score was higher in zen than in rest, by 1")

@@ -1,11 +1,15 @@
 import os
 import shutil
+import subprocess
+import sys
 import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from distributed import LocalCluster
 
+import zafu
 from tests.host.files.signals import noise_uv, write_rows
 from tests.host.recording.sessions import record
 from tools import real_data
@@ -123,3 +127,34 @@ def test_single_figures_can_be_skipped_and_are_drawn_once_they_are_wanted(sheet,
         page = (rows.folder.iloc[0] / "report.html").read_text(encoding="utf-8")
         seen.append((rows.status.iloc[0], "<img" in page))
     assert seen == [("analysed", False), ("analysed", True), ("cached", True)]
+
+
+def test_a_result_is_not_taken_from_the_cache_once_the_code_has_changed(sheet, tmp_path):
+    (tmp_path / "one.csv").write_text(f"participant,group,file\nP,zen,{sheet.parent}/data/0\n")
+    copy = shutil.copytree(Path(zafu.__file__).parent, tmp_path / "code" / "zafu")
+    command = [sys.executable, "-m", "zafu", "study", "one.csv", "--out", "out"]
+    command += ["--only", "body", "--no-figures"]
+    environment = os.environ | {"PYTHONPATH": str(copy.parent)}
+
+    def said():
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True).stderr
+
+    assert b"analysed" in said()
+    assert b"cached" in said()
+    with (copy / "analyses" / "body" / "__init__.py").open("a") as source:
+        source.write("_LEAST_SHARE = 0.9\n")
+    assert b"analysed" in said()
+    (other,) = run_jobs([Job(sheet, tmp_path, None, {}, {}, code="another")], 1, None)
+    assert "another Zafu" in other.reason
+
+
+def test_arithmetic_lowers_alpha_and_speeds_the_heart_of_real_people(data, tmp_path):
+    sheet = data / "arithmetic" / "people.csv"
+    run_study(sheet, tmp_path, only=["spectra", "pulse"], jobs=1, figures=False)
+    found = pd.read_csv(tmp_path / "findings" / "findings.csv").set_index("measure")
+    assert set(found.question) == {"change"}
+    assert found.estimate["posterior alpha power"] == pytest.approx(-2.6, abs=0.3)  # by SciPy
+    assert found.estimate["heart rate"] > 0
+    assert found.confounds.isna().all()
+    clusters = pd.read_csv(tmp_path / "maps" / "clusters.csv").query("p_study < 0.05")
+    assert "O1" in clusters.query("question == 'change' and measure == 'alpha'").channels.iloc[0]

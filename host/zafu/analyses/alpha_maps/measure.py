@@ -93,7 +93,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         {"clusters": 0, "regions": [], "alpha_percent": percent, "used_percent": used_percent},
     )
     if placed:
-        _add_incidence(result, eeg, epochs)
+        _add_incidence(result, eeg, epochs, recording.baseline)
     if isinstance(maps, str):
         result.notes.insert(0, f"There are no clusters. {maps}")
     else:
@@ -142,20 +142,23 @@ def _add_clusters(result: Result[Details], eeg: Prepared, maps: AlphaMaps, by: S
     )
 
 
-def _add_incidence(result: Result[Details], eeg: Prepared, epochs: AlphaEpochs) -> None:
+def _add_incidence(
+    result: Result[Details], eeg: Prepared, epochs: AlphaEpochs, baseline: str | None
+) -> None:
     by_channel = montage.alpha_regions(eeg.positions_m)
     regions = [region for region in montage.ALPHA_REGIONS if region in by_channel]
     flags, masks = epochs.peaks_in(by_channel, regions), section_masks(eeg, epochs.times_s)
     shares = np.array([epochs.share(flags, mask) for mask in masks.values()])
+    at_baseline = shares[list(masks).index(baseline) if baseline else 0]
     times_s, incidence = epochs.incidence(flags)
     sections = tidy(
-        {"section": masks, "region": regions}, incidence=shares, change=shares - shares[0]
+        {"section": masks, "region": regions}, incidence=shares, change=shares - at_baseline
     )
     frames = tidy(
-        {"time_s": times_s, "region": regions}, incidence=incidence, change=incidence - shares[0]
+        {"time_s": times_s, "region": regions}, incidence=incidence, change=incidence - at_baseline
     )
     result.add("regions", "Where alpha peaked, as a share of each section's epochs", sections)
-    caption = "The same in 2 min frames, and the change from the first section"
+    caption = "The same in 2 min frames, and the change from the baseline"
     result.add("incidence", caption, frames)
     if "frontal" in regions:
         frontal = np.where(epochs.usable, 100.0 * flags[regions.index("frontal")], np.nan)

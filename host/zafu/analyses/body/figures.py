@@ -9,6 +9,10 @@ from zafu.drawing.pictures import Picture
 
 
 def draw(result: Result[Details]) -> Iterator[Picture]:
-    courses = {f"{t.name}\n({t.unit})": (t.times_s, t.values) for t in result.tracks}
+    courses = {
+        f"{track.name.capitalize()}\n({track.unit})": (track.times_s, track.values)
+        for track in result.tracks
+        if not track.repeats
+    }
     figure = course_chart(courses, result.details.sections, result.details.duration_s)
     yield Picture(figure, "The body's measures through the recording. A gap is no clear value.")

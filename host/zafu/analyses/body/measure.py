@@ -1,6 +1,6 @@
 """Breathing rate and skin conductance, by section."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from zafu.analyses.body import (
     slowed,
 )
 from zafu.analyses.calls import one_call
+from zafu.analyses.core import CoreMeasure
 from zafu.analyses.pulse.heart import Sensors, read_heart
 from zafu.analyses.pulse.variability import normal_intervals_s
 from zafu.analyses.result import Result
@@ -35,6 +36,14 @@ DESCRIPTION = (
     "Breathing rate came from a belt or, failing that, was inferred from the heartbeats; skin"
     " conductance was measured where it was recorded."
 )
+BREATHING_RATE = CoreMeasure(
+    "breathing rate",
+    "a minute",
+    "Breaths a minute, by a belt. A rate that is inferred from the heart is no core measure.",
+    "body",
+    study_twins=("breaths a minute",),
+)
+CORE_MEASURES = (BREATHING_RATE,)
 _COLUMNS = ("breaths_per_min", "skin_level_us", "skin_responses_per_min")
 _SKIN_US = (0.05, 100.0)
 _LEAST_KNOWN = 0.5  # of a section's windows, for a rate from the heart
@@ -81,12 +90,16 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     values = {column: table[column].mean() for column in _COLUMNS} | {"breathing_from": source}
     details = Details(recording.sections, recording.raw.duration)
     result = Result(
-        _summary(table, source, bool(breathing and breathing.weights is None)),
+        _summary(table, source, inferred=bool(breathing and not breathing.core)),
         details,
         notes,
         values,
         tracks=[*tracks.values()],
     )
+    if breathing and breathing.core:
+        result.tracks.append(
+            replace(breathing, name="Breathing", core=None, repeats=breathing.name)
+        )
     result.add("sections", "By section", table.assign(breathing_from=source))
     return result
 
@@ -120,7 +133,7 @@ def _from_belt(recording: Recording, by: Settings, notes: list[str]) -> tuple[st
         notes.append(f"The belt {name} shows no breathing. Check that it was snug.")
         return None
     middles_s, lengths_s = (breaths_s[1:] - lengths_s / 2)[kept], lengths_s[kept]
-    return name, Track("Breathing", "a minute", middles_s, 60 / lengths_s, weights=lengths_s)
+    return name, Track.of(BREATHING_RATE, middles_s, 60 / lengths_s, weights=lengths_s)
 
 
 def _from_heart(recording: Recording, by: Settings, notes: list[str]) -> tuple[str, Track | None]:
@@ -183,7 +196,7 @@ def _skin(recording: Recording, by: Settings, notes: list[str]) -> list[Track]:
 
 
 def _by_section(recording: Recording, track: Track) -> list[float]:
-    return [track.mean(mask) for mask in section_masks(recording, track.times_s).values()]
+    return [track.value(mask) for mask in section_masks(recording, track.times_s).values()]
 
 
 def _summary(table: pd.DataFrame, source: str, inferred: bool) -> str:

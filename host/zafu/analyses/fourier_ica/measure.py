@@ -245,7 +245,7 @@ fourier_ica = one_call(Settings, measure)
 TOPICS = (
     Topic(
         "fourier-ica",
-        "Posterior alpha",
+        "Alpha by Fourier-ICA",
         _posterior,
         Course(
             "spectra",

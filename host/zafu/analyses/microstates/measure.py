@@ -16,7 +16,7 @@ from zafu.analyses.microstates import (
 )
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks
-from zafu.analyses.topics import Topic, columns_of
+from zafu.analyses.topics import Contrast, Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import BoolArray, IntArray
@@ -156,5 +156,15 @@ TOPICS = (
             strength_uv2="dipole strength (µV²)",
         ),
         note="A recording with too little alpha to cluster has no value here.",
+        contrasts=(  # Lo 2009's main result
+            Contrast(
+                "frontal against occipital duration (ms)",
+                "region",
+                {
+                    "occipital duration (ms)": "occipital microstates",
+                    "frontal duration (ms)": "frontal microstates",
+                },
+            ),
+        ),
     ),
 )

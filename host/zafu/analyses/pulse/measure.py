@@ -11,6 +11,7 @@ from zafu.analyses.pulse import (
     Beats,
     Sphygmogram,
     change_percent,
+    core,
     faults,
     variability,
     words,
@@ -18,7 +19,6 @@ from zafu.analyses.pulse import (
 from zafu.analyses.pulse.heart import Sensors, read_heart
 from zafu.analyses.pulse.sphygmogram import INDICES, POINTS
 from zafu.analyses.pulse.stretches import before_and_after
-from zafu.analyses.pulse.variability import normal_intervals_s
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
 from zafu.analyses.topics import Tables, Topic, columns_of, long_form
@@ -34,6 +34,7 @@ DESCRIPTION = (
     " averaged beat gave the indices of Liu 2007 and the ratio of the late to the early systolic"
     " wave."
 )
+CORE_MEASURES = core.CORE_MEASURES
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     changes, whole = _changes(shapes), variability(timed)
     shown = spans or {"start": Section("", beats.onset_s[0], beats.onset_s[0] + 10)}
     strips = {when: signal.strip(span) for when, span in shown.items()}
-    tracks = _tracks(timed)
+    tracks = core.heart_tracks(timed, recording.sections)
+    if shapes:
+        tracks.append(core.augmentation_track(shapes))
     result = Result(
         words.summary(whole.rate_bpm, len(beats), shapes),
         Details(recording.raw.duration, recording.sections, shapes, beats, tracks[0], strips),
@@ -104,20 +107,6 @@ def _within(beats: Beats, mask: BoolArray) -> Beats:
     resumed = np.diff(np.flatnonzero(mask), prepend=mask.argmax()) > 1
     some = beats.where(mask)
     return dataclasses.replace(some, quality=some.quality * ~resumed)
-
-
-def _tracks(beats: Beats) -> list[Track]:
-    intervals_s, times_s = normal_intervals_s(beats), beats.peak_s[1:]
-    return [
-        Track("Heart rate", "a minute", times_s, 60 / intervals_s, weights=intervals_s),
-        Track(
-            "Heart variability (RMSSD)",
-            "ms",
-            times_s[1:],
-            np.diff(1e3 * intervals_s) ** 2,
-            root=True,
-        ),
-    ]
 
 
 def _values(shape: Sphygmogram) -> dict[str, float]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import interpolate, ndimage, signal
+from scipy import fft, interpolate, ndimage, signal
 
 from zafu.analyses.pulse.beats import GOOD_QUALITY, Beats
 from zafu.numerics.windows import FloatArray
@@ -69,22 +69,48 @@ def _of_intervals(intervals_s: FloatArray, ends_s: FloatArray) -> Variability:
     normal = np.isfinite(intervals_s)
     if not normal.any():
         return Variability(0)
-    normal_ms, times_s = 1e3 * intervals_s[normal], ends_s[normal]
+    normal_ms = 1e3 * intervals_s[normal]
     count, rate_bpm, total_s = len(normal_ms), 60e3 / normal_ms.mean(), normal_ms.sum() / 1e3
     steps_ms = 1e3 * np.diff(intervals_s)[normal[:-1] & normal[1:]]
     if total_s < SHORTEST_TIME_DOMAIN_S or not len(steps_ms):
         return Variability(count, rate_bpm)
     sdnn_ms, rmssd_ms = normal_ms.std(ddof=1), math.sqrt((steps_ms**2).mean())
-    if total_s < max(SHORTEST_SPECTRUM_S, 0.8 * np.ptp(times_s)):
+    _, even_ms = _evenly_sampled_ms(intervals_s, ends_s)
+    if not len(even_ms):
         return Variability(count, rate_bpm, sdnn_ms, rmssd_ms)
+    length = min(len(even_ms), 256 * _GRID_HZ)
+    hz, density = signal.welch(even_ms, _GRID_HZ, nperseg=length, detrend="linear")
+    lf, hf = (density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in (LF_HZ, HF_HZ))
+    return Variability(count, rate_bpm, sdnn_ms, rmssd_ms, lf, hf, lf / hf if hf else math.nan)
+
+
+def low_frequency_wave_ms(
+    intervals_s: FloatArray, ends_s: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return even times and the intervals' LF band, or nothing from under two clean minutes."""
+    grid_s, even_ms = _evenly_sampled_ms(intervals_s, ends_s)
+    if not len(even_ms):
+        return grid_s, even_ms
+    # A cosine transform mirrors the ends, where a Fourier transform would join them with a step.
+    terms = fft.dct(signal.detrend(even_ms))
+    hz = np.arange(len(terms)) * _GRID_HZ / (2 * len(terms))
+    return grid_s, fft.idct(terms * ((hz >= LF_HZ[0]) & (hz < LF_HZ[1])))
+
+
+def _evenly_sampled_ms(
+    intervals_s: FloatArray, ends_s: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return times and intervals on an even grid, or nothing if too few are fit for a spectrum."""
+    normal = np.isfinite(intervals_s)
+    normal_ms, times_s = 1e3 * intervals_s[normal], ends_s[normal]
+    total_s = normal_ms.sum() / 1e3
+    if total_s < SHORTEST_SPECTRUM_S or total_s < 0.8 * np.ptp(times_s):
+        return np.empty(0), np.empty(0)
     # Holes get knots on a straight line, since a spline would swing wildly across them.
     seconds = np.arange(times_s[0], times_s[-1])
     after = np.searchsorted(times_s, seconds).clip(1)
     in_hole = np.minimum(seconds - times_s[after - 1], times_s[after] - seconds) > 0.8
     knots_s = np.union1d(times_s, seconds[in_hole])
     spline = interpolate.CubicSpline(knots_s, np.interp(knots_s, times_s, normal_ms))
-    even_ms = spline(np.arange(times_s[0], times_s[-1], 1 / _GRID_HZ))
-    length = min(len(even_ms), 256 * _GRID_HZ)
-    hz, density = signal.welch(even_ms, _GRID_HZ, nperseg=length, detrend="linear")
-    lf, hf = (density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in (LF_HZ, HF_HZ))
-    return Variability(count, rate_bpm, sdnn_ms, rmssd_ms, lf, hf, lf / hf if hf else math.nan)
+    grid_s = np.arange(times_s[0], times_s[-1], 1 / _GRID_HZ)
+    return grid_s, spline(grid_s)

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from zafu.analyses.calls import one_call
+from zafu.analyses.core import CoreMeasure
+from zafu.analyses.explaining import BLINKS, DROWSINESS, LEFT_OUT_TIME, MUSCLE
 from zafu.analyses.result import Result
 from zafu.analyses.rhythms import (
     LABELS,
@@ -33,6 +35,15 @@ DESCRIPTION = (
     " roots of sub-bands (Liao 2007)."
 )
 BY_CHANNEL = ("shares", "labels")
+TIME_IN_ALPHA = CoreMeasure(
+    "time in alpha",
+    "%",
+    "The share of the time for which alpha was the leading rhythm, averaged over the electrodes.",
+    "rhythms",
+    pushed_by={BLINKS: "down", MUSCLE: "down", DROWSINESS: "down", LEFT_OUT_TIME: "either way"},
+    study_twins=("alpha (%)",),
+)
+CORE_MEASURES = (TIME_IN_ALPHA,)
 _IN_WORDS = {
     "flat": "very quiet activity",
     "chi": "fast waves riding on slow ones (chi)",
@@ -109,7 +120,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     alpha = ratio(
         (found.labels == LABELS.index("alpha")).sum(axis=0), (found.labels >= 0).sum(axis=0)
     )
-    result.tracks.append(Track("Time in alpha", "%", found.times_s, 100 * alpha))
+    result.tracks = [
+        Track.of(TIME_IN_ALPHA, found.times_s, 100 * alpha),
+        Track("Time in alpha", "%", found.times_s, 100 * alpha, repeats=TIME_IN_ALPHA.name),
+    ]
     result.add("shares", "Shares (%)", _shares(eeg, "section", list(masks), shares))
     result.add("frames", "Shares (%) over time", _shares(eeg, "start_s", starts_s, frames))
     result.add("labels", "Runs of one label", _spans(eeg, found))

@@ -129,5 +129,18 @@ def band_powers_uv2(
     return power * 2 / (length * (taper**2).sum() * len(eeg_uv))
 
 
+def periodograms(
+    eeg_uv: Sequence[FloatArray], rate_hz: float, window_s: float, band_hz: tuple[float, float]
+) -> tuple[FloatArray, FloatArray]:
+    """Return the band's frequencies, and consecutive Hann windows by them, in µV²/Hz.
+
+    The density is the mean over the channels.
+    """
+    hz = fft.rfftfreq(round(window_s * rate_hz), 1 / rate_hz)
+    hz = hz[(hz >= band_hz[0]) & (hz <= band_hz[1])]
+    power_uv2 = band_powers_uv2(eeg_uv, rate_hz, window_s, [(each, each) for each in hz])
+    return hz, power_uv2.T * window_s
+
+
 def _bins(hz: FloatArray, low_hz: float, high_hz: float) -> slice:
     return slice(*np.searchsorted(hz, [low_hz - 1e-9, high_hz - 1e-9]))

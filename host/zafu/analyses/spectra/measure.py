@@ -9,14 +9,12 @@ import pandas as pd
 
 from zafu.analyses.calls import one_call
 from zafu.analyses.result import Result
-from zafu.analyses.spectra import BANDS_HZ, Spectrum, band_powers_uv2, welch_spectrum
-from zafu.analyses.spectra.places import band_channels
+from zafu.analyses.spectra import BANDS_HZ, Spectrum, core, welch_spectrum
 from zafu.analyses.tidy import left_out_notes, map_notes, tidy, usable_percent
 from zafu.analyses.topics import Course, Maps, Tables, Topic, in_decibels, long_form
-from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
-from zafu.numerics.windows import BoolArray, FloatArray, all_usable, window_starts
+from zafu.numerics.windows import BoolArray, FloatArray, window_starts
 from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
@@ -25,13 +23,13 @@ from zafu.wording import joined
 TITLE = "Spectra"
 DESCRIPTION = (
     "Spectra and coherence were estimated by Welch's method, in half-overlapping Hann windows of"
-    " {window_s:g} s at 0.3-50 Hz."
+    " {window_s:g} s at 0.3-50 Hz. Regional powers were means in decibels over windows of 2 s, and"
+    " the aperiodic exponent was fitted from 2 to 30 Hz with the peaks left out."
 )
 BY_CHANNEL = ("band_power", "alpha_peak", "density")
-_TRACK_S = 2
+CORE_MEASURES = core.CORE_MEASURES
 _LEAST_WINDOWS = 4
 _OVERLAP_LOSS = 1.056  # half-overlapping Hann windows are not quite independent
-_FOLLOWED = ("alpha", "theta", "beta")
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     values = {"strongest_band": strongest, "alpha_peak_hz": peak_hz, "used_percent": used_percent}
     values["alpha_peak_hz_by_section"] = peaks_hz
     result = Result(summary, Details(eeg.outline, whole, spectra, frames), notes, values)
-    result.tracks = _tracks(eeg, settings)
+    result.tracks = [
+        *core.power_tracks(eeg, bands),
+        *core.shape_tracks(eeg, recording.raw.info["sfreq"], settings.peak_search_hz),
+    ]
     result.add("band_power", "Band power", _band_table(eeg, "section", spectra, settings))
     result.add("alpha_peak", "Alpha peak", _peak_table(eeg, "section", spectra, settings))
     result.add("coherence", "Coherence of each pair", _pair_table(eeg, spectra))
@@ -116,21 +117,6 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         for name, table in (("band_power", _band_table), ("alpha_peak", _peak_table)):
             result.add(f"{name}_over_time", "Over time", table(eeg, "time_s", frames, settings))
     return result
-
-
-def _tracks(eeg: Prepared, settings: Settings) -> list[Track]:
-    tracks = []
-    for band in _FOLLOWED:
-        if band in settings.bands_hz:
-            chosen, where = band_channels(band, eeg.positions_m)
-            picks = [eeg.eeg_uv[row] for row in np.flatnonzero(chosen)]
-            power = band_powers_uv2(picks, eeg.rate_hz, _TRACK_S, [settings.bands_hz[band]])[0]
-            length = round(_TRACK_S * eeg.rate_hz)
-            starts = np.arange(len(power)) * length
-            power[~all_usable(eeg.usable, starts, length)] = np.nan
-            name = f"{band.capitalize()} power{where}"
-            tracks.append(Track(name, "µV²", (starts + length / 2) / eeg.rate_hz, power))
-    return tracks
 
 
 def _spectrum(eeg_uv: FloatArray, rate_hz: float, usable: BoolArray, by: Settings) -> Spectrum:

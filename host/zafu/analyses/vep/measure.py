@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from zafu.analyses.calls import one_call
+from zafu.analyses.core import CoreMeasure
+from zafu.analyses.explaining import BLINKS, DROWSINESS, LEFT_OUT_TIME
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
 from zafu.analyses.topics import Tables, Topic, long_form
@@ -33,6 +35,16 @@ DESCRIPTION = (
     " cross-validated latencies common to all sections."
 )
 BY_CHANNEL = ("sizes", "difference_sizes", "size_ratios", "peaks", "amplitudes", "averages")
+FLASH_RESPONSE = CoreMeasure(
+    "flash response",
+    "µV",
+    "The brain's averaged answer to a flash at the top of the head (Cz), from its second trough"
+    " (N2) to the peak that follows (P2), less that to the shams.",
+    "vep-sizes",
+    pushed_by=dict.fromkeys((BLINKS, DROWSINESS, LEFT_OUT_TIME), "either way"),
+    study_twins=("Cz N2-P2 size (µV)", "Cz N2-P2 less sham (µV)"),
+)
+CORE_MEASURES = (FLASH_RESPONSE,)
 _FASTEST_HZ = 1000
 _MOST_VALUES = 100_000_000
 _TOGETHER = "the whole recording"
@@ -146,24 +158,35 @@ def _add_sizes(
             result.add(name, caption, rows)
     ratios = tabulated.size_ratios({} if whole.spoiled else spans, names, lit)
     result.add("size_ratios", "Ratios of the sizes, with their 95 % intervals", ratios)
+    if whole.spoiled:
+        return
     main = ratios[ratios.pair == MAIN_PAIR]
     for channel in preferred_channels(channels, ["Oz", "Cz"])[:2]:
-        if not len(rows := main[main.channel == channel]):
+        if (channel, MAIN_PAIR) not in spans:
             continue
-        if whole.largest and not result.tracks:
+        if whole.largest and not result.tracks and len(rows := main[main.channel == channel]):
             result.summary += words.change(rows)
-        title, each_uv = f"Flash response {MAIN_PAIR} at {channel}", spans[channel, MAIN_PAIR]
-        flashes, shams = (
-            Track(
-                title,
-                "µV",
-                np.concatenate([groups[2 * at + kind].events_s for at in lit]),
-                np.concatenate([each_uv[at][kind] for at in lit]),
-                independent=True,
-            )
-            for kind in (0, 1)
+        track = _track(
+            channel, [sections[at] for at in lit], [spans[channel, MAIN_PAIR][at] for at in lit]
         )
-        result.tracks.append(replace(flashes, less=shams if rows.less_shams.all() else None))
+        if channel == "Cz":
+            result.tracks.append(replace(track, name=FLASH_RESPONSE.name, core=FLASH_RESPONSE))
+            track = replace(track, repeats=FLASH_RESPONSE.name)
+        result.tracks.append(track)
+
+
+def _track(
+    channel: str, sections: list[Trials], amplitudes_uv: list[tuple[FloatArray, FloatArray]]
+) -> Track:
+    """Return each flash's amplitude, with the shams as its control if every section has some."""
+    name = f"Flash response {MAIN_PAIR} at {channel}"
+    flashes_uv, shams_uv = zip(*amplitudes_uv, strict=True)
+    flashes_s = np.concatenate([section.flashes.events_s for section in sections])
+    flashes = Track(name, "µV", flashes_s, np.concatenate(flashes_uv), independent=True)
+    if min(map(len, shams_uv)) < 2:
+        return flashes
+    shams_s = np.concatenate([section.shams.events_s for section in sections])
+    return replace(flashes, less=replace(flashes, times_s=shams_s, values=np.concatenate(shams_uv)))
 
 
 def _add_peaks(result: Result[Details], lit: list[str]) -> None:

@@ -1,6 +1,5 @@
 """BIDS: finding the recording in a data set, and applying its sidecar files."""
 
-import itertools
 import json
 from pathlib import Path
 from typing import Any
@@ -15,15 +14,24 @@ SIMULATED_MODEL = "Simulated kit"
 FITTED_RATE = "FittedSamplingFrequency"
 _MAX_BYTES = 10_000_000
 _ENDINGS = (".edf", ".bdf", ".vhdr", ".set", ".fif")
-_PATTERNS = ("*_eeg.*", "eeg/*_eeg.*", "ses-*/eeg/*_eeg.*", "sub-*/eeg/*_eeg.*")
+_PATTERNS = (
+    "*_eeg.*",
+    "eeg/*_eeg.*",
+    "ses-*/eeg/*_eeg.*",
+    "sub-*/eeg/*_eeg.*",
+    "sub-*/ses-*/eeg/*_eeg.*",
+)
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """Return the recordings in a BIDS data set, or in a subject's or session's folder."""
+    found = (file for pattern in _PATTERNS for file in folder.glob(pattern))
+    return sorted(file for file in found if file.suffix.lower() in _ENDINGS)
 
 
 def recording_in(folder: Path) -> Path:
     """Return the one recording in a BIDS data set, or in a subject's or session's folder."""
-    found = (
-        file for pattern in (*_PATTERNS, "sub-*/ses-*/eeg/*_eeg.*") for file in folder.glob(pattern)
-    )
-    files = sorted(itertools.islice((f for f in found if f.suffix.lower() in _ENDINGS), 2))
+    files = recordings_in(folder)
     if not files:
         raise ZafuError(
             f"{folder} is neither a session nor a BIDS data set. Name a file inside it."

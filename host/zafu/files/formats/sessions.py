@@ -1,5 +1,6 @@
 """Zafu's own session folders."""
 
+import itertools
 from pathlib import Path
 
 import mne
@@ -11,12 +12,16 @@ from zafu.sessions.opening import belongs
 
 
 def session_folder(path: Path) -> Path | None:
-    """Return the session that a path names, by its folder or by one of its files."""
+    """Return the session that a path names, by its folder or by one of its files.
+
+    Unzipping ``NAME.zip`` often gives ``NAME/NAME/``, so a folder's only session counts too.
+    """
     own = (session.EEG_NAME, session.FACTS_NAME, session.EVENTS_NAME, session.JOURNAL_NAME)
     folder = path.parent if path.name in own else path
     if (folder / session.FACTS_NAME).is_file() or (path / session.JOURNAL_NAME).is_file():
         return folder
-    return None
+    inner = list(itertools.islice(path.glob(f"*/{session.FACTS_NAME}"), 2)) if path.is_dir() else []
+    return inner[0].parent if len(inner) == 1 else None
 
 
 def read_session(folder: Path, origin: Origin) -> mne.io.BaseRaw:
