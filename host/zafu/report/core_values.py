@@ -1,7 +1,6 @@
 """The table in which a recording's report hands its core measures to a study."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -9,11 +8,22 @@ from zafu.analyses.allowing import without_blinks
 from zafu.analyses.explaining import BLINKS
 from zafu.analyses.tracks import Track, core_table
 from zafu.files.events import Section
+from zafu.report.page import Chapter
+from zafu.report.part import Part, Table
+from zafu.wording import counted
 
-FILE = Path("core", "measures.csv")
+NAME, TABLE = "core", "measures"
 
 
-def table(tracks: Sequence[Track], sections: Sequence[Section]) -> pd.DataFrame:
+def chapter(tracks: Sequence[Track], sections: Sequence[Section]) -> Chapter:
+    """Return the values of the core measures that the recording has."""
+    values = _table(tracks, sections)
+    summary = f"This recording has {counted(values['measure'].nunique(), 'core measure')}."
+    part = Part(summary, tables=[Table(TABLE, "Each core measure by section", values)])
+    return Chapter(NAME, "Core measures", "done", part=part)
+
+
+def _table(tracks: Sequence[Track], sections: Sequence[Section]) -> pd.DataFrame:
     """Return each core measure by section, and again without the time around each blink."""
     values = core_table(tracks, sections)
     for blinks in (track for track in tracks if track.name == BLINKS.track_name):

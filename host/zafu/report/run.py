@@ -95,7 +95,8 @@ def analyze(
             del result
             memory.give_back()
         every_track = [*tracks[True], *tracks[False]]
-        write_table(out / core_values.FILE, core_values.table(every_track, recording.sections))
+        core = core_values.chapter(every_track, recording.sections)
+        _write_tables(out, core, earlier)
         opening = changes.chapter(
             tracks[True],
             tracks[False],
@@ -134,7 +135,7 @@ def analyze(
             out / "report.html",
             _title(recording),
             recording_facts(recording),
-            chapters,
+            [core, *chapters],
             banner(recording),
             verdict.in_words(recording),
             opening=opening,

@@ -3,13 +3,9 @@
 import functools
 import hashlib
 from collections.abc import Iterator, Mapping
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
-
-import shared_dsp
-import zafu
-import zafu_firmware
 
 _LIBRARIES = ("mne", "numba", "numpy", "pandas", "PyWavelets", "scikit-learn", "scipy")
 _SOURCE_ENDINGS = (".py", ".html", ".css")
@@ -22,8 +18,8 @@ def code_fingerprint() -> str:
     The version number alone would not do: it stays the same between two releases.
     """
     digest = hashlib.sha256(" ".join(map(metadata.version, _LIBRARIES)).encode())
-    for package in (zafu, shared_dsp, zafu_firmware):
-        folder = Path(package.__path__[0])
+    for package in ("zafu", "shared_dsp", "zafu_firmware"):
+        folder = Path(import_module(package).__path__[0])
         for file in sorted(path for path in folder.rglob("*") if path.suffix in _SOURCE_ENDINGS):
             digest.update(file.relative_to(folder).as_posix().encode())
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))

@@ -59,8 +59,8 @@ def measures(topic: str, folder: Path) -> pd.DataFrame | None:
     except MissingTableError:
         return None
     own = [name for name, core in registry.core_measures().items() if core.topic == topic]
-    stored = StoredTables(folder / core_values.FILE.parent)
-    if own and (core := stored.get(core_values.FILE.stem)) is not None:
+    stored = StoredTables(folder / core_values.NAME)
+    if own and (core := stored.get(core_values.TABLE)) is not None:
         core = core[core["measure"].isin(own)].astype({"unit": object}).fillna({"unit": ""})
         if len(core):
             values = pd.concat([core, values[~values["measure"].isin(own)]], ignore_index=True)

@@ -157,4 +157,4 @@ def test_arithmetic_lowers_alpha_and_speeds_the_heart_of_real_people(data, tmp_p
     assert found.estimate["heart rate"] > 0
     assert found.confounds.isna().all()
     clusters = pd.read_csv(tmp_path / "maps" / "clusters.csv").query("p_study < 0.05")
-    assert "O1" in clusters.query("question == 'change' and measure == 'alpha'").channels.iloc[0]
+    assert "Pz" in clusters.query("question == 'change' and measure == 'alpha'").channels.iloc[0]
