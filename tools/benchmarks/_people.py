@@ -67,11 +67,6 @@ def _slower(rows: slice) -> Plant:
     return plant
 
 
-def _more_shared(signals_uv: FloatArray, percent: float) -> FloatArray:
-    near_uv = [signals_uv[group[1:]].mean(axis=0) for group in montage.neighbourhoods(_places())]
-    return signals_uv + percent / 100 * (np.array([*near_uv, signals_uv[-1]]) - signals_uv)
-
-
 @dataclass(frozen=True)
 class Effect:
     """``label`` takes a size. Without ``plant``, the flash response is so many % larger."""
@@ -81,8 +76,6 @@ class Effect:
     sizes: tuple[float, ...]
     plant: Plant | None = None
     flashes: int = 50
-    other_method: str = ""
-    """That of an exploratory measure."""
 
     def recording(self, file: Path, size: float, seed: int) -> Any:
         """Return a rest as two sections, with the effect in both."""
@@ -153,12 +146,5 @@ EFFECTS = (
             flashes=flashes,
         )
         for flashes in (50, 150, 600)
-    ),
-    Effect(
-        "{:g} % shared with neighbours",
-        "S from all",
-        (15,),
-        _more_shared,
-        other_method="interdependence",
     ),
 )

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -84,19 +85,23 @@ def _arithmetic(findings: pd.DataFrame) -> Iterator[Figure]:
 
 
 def _null_studies(data: StudyData, smaller_group: int) -> Iterator[Figure]:
-    verdicts = [
-        inference.all_tests(_dealt(data, seed, smaller_group), Plan())[["question", "verdict"]]
-        for seed in range(_DEALS)
-    ]
+    verdicts = joblib.Parallel(2)(
+        joblib.delayed(_verdicts)(data, seed, smaller_group) for seed in range(_DEALS)
+    )
     people = len(data.people)
     for question in ("change", "group", "interaction", "correlation"):
-        given = [set(each["verdict"][each["question"] == question]) for each in verdicts]
         label = f"{_DEALS} deals of {smaller_group} against {people - smaller_group}, {question}"
         with_finding, with_lead = (
-            100 * float(np.mean([verdict in each for each in given])) for verdict in (FINDING, LEAD)
+            100 * float(np.mean([(question, verdict) in each for each in verdicts]))
+            for verdict in (FINDING, LEAD)
         )
         yield Figure(f"{label}: any finding", with_finding, "%", at_most=7)
         yield Figure("  any lead", with_lead, "%")
+
+
+def _verdicts(data: StudyData, seed: int, smaller_group: int) -> set[tuple[str, str]]:
+    tests = inference.all_tests(_dealt(data, seed, smaller_group), Plan())
+    return set(zip(tests["question"], tests["verdict"], strict=True))
 
 
 def _dealt(data: StudyData, seed: int, smaller_group: int) -> StudyData:
