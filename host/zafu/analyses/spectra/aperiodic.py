@@ -53,13 +53,13 @@ def peak_frequency_hz(
 ) -> float:
     """Return the centre of what stands above the aperiodic part, or NaN if no peak does.
 
-    The excess is squared, so that the centre keeps to the highest peak. Where two are about as high
-    it moves smoothly between them, and its error shows the doubt.
+    The excess is taken as a ratio, so that strong theta does not outweigh a weak alpha peak. It is
+    squared, so that the centre keeps to the highest peak, and moves smoothly between two alike.
     """
     background = fit_aperiodic(hz, density, windows).density(hz)
     chance = special.gammaincinv(windows, 0.9995) / windows
-    excess = (density - background).clip(0)
-    peaks = signal.find_peaks(excess, height=(max(_LEAST_PEAK, chance) - 1) * background)[0]
+    excess = (density / background - 1).clip(0)
+    peaks = signal.find_peaks(excess, height=max(_LEAST_PEAK, chance) - 1)[0]
     searched = (hz >= search_hz[0]) & (hz <= search_hz[1])
     if not searched[peaks].any():
         return math.nan
