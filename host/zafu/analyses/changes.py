@@ -22,8 +22,6 @@ BLOCKS = 12
 """Of a section, unless it has fewer values."""
 _FEWEST_BLOCKS = 6
 SHORTEST_S = 10.0
-HURST = 0.8
-"""The wander that is allowed for, as fractional Gaussian noise. 0.5 would be none."""
 _RANDOM_WALK_HURST = 1.5
 _RANDOM_WALK_DF = 3  # a walk's scatter comes mostly from its few slowest waves
 _GIVEN_ERROR_DF = 10  # an error that comes with a value rests on some ten beats
@@ -169,7 +167,7 @@ def _variance(track: Track, inside: BoolArray) -> _Variance:
     jackknife = (blocks - 1) * float(np.var(without_each))
     if track.drifts:
         return _Variance(jackknife * _widening(blocks, _RANDOM_WALK_HURST), _RANDOM_WALK_DF)
-    return _Variance(jackknife * _widening(blocks, HURST), blocks - 1)
+    return _Variance(jackknife * _widening(blocks, track.hurst), blocks - 1)
 
 
 def _widening(blocks: int, hurst: float) -> float:

@@ -12,6 +12,9 @@ from zafu.analyses.core import CoreMeasure
 from zafu.files.events import Section
 from zafu.numerics.windows import BoolArray, FloatArray
 
+HURST = 0.8
+"""With this, about 5 % of the intervals of EEG power exclude zero in real rests cut in two."""
+
 
 @dataclass(frozen=True)
 class Track:
@@ -31,6 +34,8 @@ class Track:
     """A control, such as the shams, whose value is taken off."""
     independent: bool = False
     """The values are of single trials, and no more alike for being close in time."""
+    hurst: float = HURST
+    """How much slow wander is allowed for, as fractional Gaussian noise: 0.5 is none."""
     drifts: bool = False
     """It has no level to come back to, and goes on from wherever it is, as a random walk does."""
     errors: FloatArray | None = None

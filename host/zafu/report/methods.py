@@ -6,7 +6,7 @@ from typing import Any
 
 from zafu import __version__
 from zafu.analyses import registry
-from zafu.analyses.changes import BLOCKS, HURST
+from zafu.analyses.changes import BLOCKS
 from zafu.analyses.references import REFERENCES
 from zafu.files.names import channels_of
 from zafu.signals import verdict
@@ -49,7 +49,7 @@ def of_a_sitting(recording: Recording, settings: Mapping[str, Any], *, compared:
         against = recording.baseline or "the first that held enough of the measure"
         sentences.append(
             f"Each section was compared with {against}, by Welch's interval on a jackknife over up"
-            f" to {BLOCKS} blocks in time, widened for drift with Hurst exponent {HURST}. Holm's"
+            f" to {BLOCKS} blocks in time, widened for drift as fractional Gaussian noise. Holm's"
             " correction was applied over the core measures, and apart over any primary ones;"
             " exploratory measures had Benjamini and Hochberg's."
         )

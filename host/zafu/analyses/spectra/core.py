@@ -10,12 +10,14 @@ from zafu.analyses.explaining import BLINKS, DROWSINESS, LEFT_OUT_TIME, MUSCLE
 from zafu.analyses.spectra import band_powers_uv2, periodograms
 from zafu.analyses.spectra.aperiodic import FIT_HZ, fit_aperiodic, peak_frequency_hz
 from zafu.analyses.spectra.places import band_channels, frontal_midline
-from zafu.analyses.tracks import Track
+from zafu.analyses.tracks import HURST, Track
 from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray, all_usable
 from zafu.signals.prepare import Prepared
 
 WINDOW_S = 2
+# In real rests these two wander more than the other measures do; beta follows the muscles' tone.
+_BETA_HURST, _FREQUENCY_HURST = 0.9, 0.95
 _USABLE_BANDWIDTH = 0.4  # of the file's sampling rate; an anti-alias filter bends what lies above
 
 POSTERIOR_ALPHA = CoreMeasure(
@@ -142,7 +144,8 @@ def power_tracks(eeg: Prepared, bands_hz: Mapping[str, tuple[float, float]]) -> 
         for core, channels in present:
             power_uv2 = windows.power_uv2(channels, bands_hz[band])
             decibels = 10 * np.log10(np.where(power_uv2 > 0, power_uv2, np.nan))
-            yield Track.of(core, windows.times_s, decibels)
+            hurst = _BETA_HURST if core is BETA else HURST
+            yield Track.of(core, windows.times_s, decibels, hurst=hurst)
         channels, place = band_channels(band, eeg.positions_m)
         yield Track(
             f"{band.capitalize()} power{place}",
@@ -167,5 +170,7 @@ def shape_tracks(
     def exponent(spectra: FloatArray) -> float:
         return fit_aperiodic(hz, spectra.mean(axis=0), len(spectra)).exponent
 
-    yield Track.of(ALPHA_FREQUENCY, windows.times_s, posterior, estimate=frequency_hz)
+    yield Track.of(
+        ALPHA_FREQUENCY, windows.times_s, posterior, estimate=frequency_hz, hurst=_FREQUENCY_HURST
+    )
     yield Track.of(EXPONENT, windows.times_s, whole_scalp, estimate=exponent)
