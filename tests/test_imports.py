@@ -74,7 +74,7 @@ def test_no_import_runs_upwards_or_by_an_old_path(room):
 
 
 def test_the_report_and_the_study_import_no_method():
-    methods = tuple(f"zafu.analyses.{name.replace('-', '_')}." for name in METHODS)
+    methods = tuple(f"zafu.analyses.{name}." for name in METHODS)
     files = [*(ROOT / "host/zafu/report").rglob("*.py"), *(ROOT / "host/zafu/study").rglob("*.py")]
     assert not [(f.name, n) for f in files for n in imported_by(f) if f"{n}.".startswith(methods)]
 

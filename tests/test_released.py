@@ -64,4 +64,4 @@ def test_every_command_keeps_its_flags(command, flags):
 def test_the_hall_page_keeps_its_routes():
     rules = create_app(mock.Mock()).url_map.iter_rules()
     served = {(rule.rule, method) for rule in rules for method in rule.methods}
-    assert {(path, how) for path, (how,) in listed("routes.txt").items()} <= served
+    assert {(path, how) for path, hows in listed("routes.txt").items() for how in hows} <= served

@@ -17,7 +17,7 @@ from zafu.files.events import Section
 
 _KIT = ("F3", "Fz", "F4", "Cz", "Pz", "O1", "Oz", "O2")
 _SHARES = ((1, 1), (1, 2), (2, 1), (1, 1, 1), (1, 2, 1))
-_SLOW = ("fourier-ica", "vep")  # which give no track of resting EEG
+_SLOW = ("fourier_ica", "vep")  # which give no track of resting EEG
 
 
 def unchanged(name: str, *, methods: tuple[str, ...] = (), **options: object) -> pd.DataFrame:
@@ -25,7 +25,7 @@ def unchanged(name: str, *, methods: tuple[str, ...] = (), **options: object) ->
     recording, tracks = zafu.Recording(real_data.FOLDER / name, **options), []  # type: ignore[arg-type]
     for method in methods or [m for m in registry.METHODS if m not in _SLOW]:
         with contextlib.suppress(zafu.UnsuitableError):
-            tracks += registry.run(method, recording, registry.method(method).Settings()).tracks
+            tracks += registry.method(method).call(recording).tracks
     tables = []
     for cut, shares in enumerate(_SHARES):
         edges_s = np.cumsum([0, *shares]) / sum(shares) * recording.raw.duration

@@ -1,8 +1,8 @@
 """How often a study finds an effect that is planted in one group's second section.
 
-Eighteen real rests are analysed as a study's recordings are, with and without each effect. Each simulated
-study deals the people into groups anew, tosses a coin for which half of a rest comes first, and
-goes through the same tests and corrections as any other.
+Eighteen real rests are analysed as a study's recordings are, with and without each effect. Each
+simulated study deals the people into groups anew, tosses a coin for which half of a rest comes
+first, and goes through the same tests and corrections as any other.
 """
 
 import itertools

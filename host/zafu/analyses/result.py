@@ -52,9 +52,9 @@ class Result(Generic[Details]):
     title: str = ""
     settings: Any = None
 
-    def add(self, name: str, caption: str, rows: pd.DataFrame) -> None:
-        """Add a table."""
-        self.tables[name], self.captions[name] = rows.reset_index(drop=True), caption
+    def add(self, name: str, rows: pd.DataFrame) -> None:
+        """Add one of the tables that the method declares."""
+        self.tables[name] = rows.reset_index(drop=True)
 
     def plot(self) -> "Figures":
         """Return a list of Matplotlib figures. Each has its caption as its label."""
@@ -65,8 +65,7 @@ class Result(Generic[Details]):
 
     def pictures(self) -> Iterator["Picture"]:
         """Draw the figures one at a time, the main one first."""
-        folder = self.method.replace("-", "_")
-        return importlib.import_module(f"zafu.analyses.{folder}.figures").draw(self)
+        return importlib.import_module(f"zafu.analyses.{self.method}.figures").draw(self)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = vars(self).get("tables", {})
@@ -85,9 +84,10 @@ class Result(Generic[Details]):
         parts = [f"<h4>{html.escape(self.title)}</h4><p>{html.escape(self.summary)}</p>"]
         for name, rows in self.tables.items():
             heading = html.escape(f"{self.captions[name]} ({len(rows)} rows)")
+            opening = "<details open>" if len(parts) == 1 else "<details>"
             parts.append(
-                f"<details{' open' * (len(parts) == 1)}><summary><code>{name}</code> {heading}"
-                f"</summary>{rows.to_html(index=False, max_rows=_ROWS_SHOWN)}</details>"
+                f"{opening}<summary><code>{name}</code> {heading}</summary>"
+                f"{rows.to_html(index=False, max_rows=_ROWS_SHOWN)}</details>"
             )
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"{''.join(parts)}<ul>{notes}</ul>"

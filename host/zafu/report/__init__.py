@@ -1,4 +1,4 @@
-"""The report: the page and the output folder. It knows no method."""
+"""The report: the page and the output folder."""
 
 from zafu.report.run import analyze
 

@@ -1,27 +1,28 @@
 """The methods paragraph, for pasting into a paper."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from zafu import __version__
 from zafu.analyses import registry
 from zafu.analyses.changes import BLOCKS
-from zafu.analyses.references import REFERENCES
+from zafu.analyses.citations import MNE_2013
 from zafu.files.names import channels_of
 from zafu.signals import verdict
 from zafu.signals.recording import Recording
 from zafu.wording import clock_time, listed
 
-SOFTWARE = f"Zafu {__version__}, which builds on MNE-Python (Gramfort et al. 2013)"
+SOFTWARE = f"Zafu {__version__}, which builds on MNE-Python ({MNE_2013.key})"
 
 
 def of_a_sitting(recording: Recording, settings: Mapping[str, Any], *, compared: bool) -> str:
     """Describe what was done. ``settings`` holds those of the methods that gave a result."""
     raw, eeg = recording.raw, channels_of(recording.raw, "eeg")
     what = f"{len(eeg)} EEG channels ({listed(eeg, 32)})" if eeg else listed(raw.ch_names)
+    kind = "simulated recording" if recording.simulated else "recording"
     sentences = [
-        f"A {'simulated ' * recording.simulated}recording of {clock_time(raw.duration)} at"
+        f"A {kind} of {clock_time(raw.duration)} at"
         f" {raw.info['sfreq']:g} Hz, with {what}, was analysed with {SOFTWARE}."
     ]
     if found := verdict.results(recording):
@@ -60,16 +61,19 @@ def described(settings: Mapping[str, Any]) -> list[str]:
     """Return a sentence for each method, and one for the settings that were changed."""
     sentences, changed = [], []
     for name, chosen in settings.items():
-        module, values = registry.method(name), dataclasses.asdict(chosen)
-        sentences.append(module.DESCRIPTION.format(**values))
-        usual = dataclasses.asdict(module.Settings())
+        method, values = registry.method(name), dataclasses.asdict(chosen)
+        sentences.append(method.methods_sentence.format(**values))
+        defaults = dataclasses.asdict(type(chosen)())
         changed += [
-            f"{name}.{key} = {value}" for key, value in values.items() if value != usual[key]
+            f"{method.folder}.{key} = {value}"
+            for key, value in values.items()
+            if value != defaults[key]
         ]
-    but = f", except {'; '.join(changed)}" * bool(changed)
-    return [*sentences, f"The methods' settings were Zafu's defaults{but}."]
+    exceptions = f", except {'; '.join(changed)}" if changed else ""
+    return [*sentences, f"The methods' settings were Zafu's defaults{exceptions}."]
 
 
-def cited(text: str) -> list[str]:
-    """Return the references of a paragraph."""
-    return [reference for key, reference in REFERENCES.items() if key in text]
+def references(names: Iterable[str]) -> list[str]:
+    """Return the references of these methods and of the software, in alphabetical order."""
+    citations = {MNE_2013, *(each for name in names for each in registry.method(name).citations)}
+    return sorted(citation.reference for citation in citations)

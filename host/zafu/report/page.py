@@ -10,7 +10,6 @@ from typing import Any
 import jinja2
 
 from zafu import __version__
-from zafu.report.methods import cited
 from zafu.report.part import Part
 
 MAX_ROWS_SHOWN = 150
@@ -52,6 +51,7 @@ def write_page(
     cautions: Sequence[str] = (),
     traces: Part | None = None,
     methods: str = "",
+    references: Sequence[str] = (),
 ) -> None:
     """Write the report.
 
@@ -78,7 +78,7 @@ def write_page(
         cautions=cautions,
         traces=traces,
         methods=methods,
-        references=cited(methods),
+        references=references,
         version=__version__,
         max_rows=MAX_ROWS_SHOWN,
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from zafu.analyses.cleaning import measure as cleaning
-from zafu.analyses.registry import CLEANING, METHODS, method
+from zafu.analyses.registry import CLEANING, METHODS, method, name_of
 from zafu.errors import ZafuError
 from zafu.settings import from_table
 from zafu.signals.quality import Preprocessing
@@ -37,24 +37,16 @@ def read_parameters(file: Path | None, assignments: Sequence[str] = ()) -> dict[
     return parameters
 
 
-def analysis_name(written: str) -> str:
-    """Return the registered name that this text stands for."""
-    name = written.strip().lower().replace("_", "-")
-    if name not in METHODS:
-        raise ZafuError(f"There is no analysis {written!r}. Choose from: {', '.join(METHODS)}.")
-    return name
-
-
 def chosen_settings(only: Sequence[str] | None, parameters: Parameters) -> dict[str, Any]:
     """Return the checked settings of each chosen analysis, in the report's order."""
     tables = {
-        analysis_name(name): table
+        name_of(name): table
         for name, table in parameters.items()
         if name not in (PREPROCESSING, CLEANING)
     }
-    wanted = {analysis_name(name) for name in only} if only else set(METHODS)
+    wanted = {name_of(name) for name in only} if only else set(METHODS)
     return {
-        name: from_table(method(name).Settings, tables.get(name, {}), name)
+        name: from_table(method(name).settings, tables.get(name, {}), method(name).folder)
         for name in METHODS
         if name in wanted
     }

@@ -85,7 +85,7 @@ def analyze(
             chapter, result = _chapter(analysis, recording, settings[analysis], figures)
             _write_tables(out, chapter, earlier)
             if result and result.annotations is not None:
-                file = out / analysis / "labels-annot.fif"
+                file = out / chapter.name / "labels-annot.fif"
                 result.annotations.save(file, overwrite=True, verbose="error")
             if result and analysis == CLEANING:
                 recording = result.recording
@@ -107,7 +107,9 @@ def analyze(
             primary=_primary(primary, recording, every_track),
         )
         _write_tables(out, opening, earlier)
-        done = {chapter.name: settings[chapter.name] for chapter in chapters if chapter.part}
+        done = {
+            name: settings[name] for name, each in zip(settings, chapters, strict=True) if each.part
+        }
         paragraph = methods.of_a_sitting(recording, done, compared=opening.part is not None)
         results = plain(
             {
@@ -141,6 +143,7 @@ def analyze(
             opening=opening,
             traces=quality.part,
             methods=paragraph,
+            references=methods.references(done),
         )
     except OSError as error:
         raise ZafuError(
@@ -207,9 +210,10 @@ def _quality(recording: Recording, figures: bool) -> Chapter:
 
 def _chapter(name: str, recording: Recording, settings: Any, figures: bool) -> tuple[Chapter, Any]:
     """Return a method's chapter, and its result if it gave one."""
-    chapter = Chapter(name, registry.method(name).TITLE, "done", dataclasses.asdict(settings))
+    method = registry.method(name)
+    chapter = Chapter(method.folder, method.title, "done", dataclasses.asdict(settings))
     try:
-        result = registry.run(name, recording, settings)
+        result = method.run(recording, settings)
         chapter.part = part_of(result, figures=figures)
     except UnsuitableError as error:
         chapter.status, chapter.reason = "skipped", str(error)

@@ -21,7 +21,7 @@ def topic(name: str, data: StudyData, tests: pd.DataFrame, why: str = "") -> Cha
 
     ``why`` is the reason for which recordings lack its method.
     """
-    offered, groups = OFFERED[name][1], list(dict.fromkeys(data.groups))
+    offered, groups = OFFERED[name], list(dict.fromkeys(data.groups))
     if name not in data.measures:
         reason = f"No recording gave this measure. {why}".strip()
         return Chapter(name, offered.title, "skipped", reason=reason)

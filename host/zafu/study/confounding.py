@@ -46,7 +46,7 @@ def confounds_of(
     test: Comparison | Correlation, topic: str, rows: pd.DataFrame, data: StudyData
 ) -> list[Confound]:
     """Return the confounds that could explain a test of the one measure in ``rows``."""
-    if TOPIC not in data.measures or topic == TOPIC or not OFFERED[topic][1].of_eeg:
+    if TOPIC not in data.measures or topic == TOPIC or not OFFERED[topic].of_eeg:
         return []
     model, core = _model(test, data), registry.core_measures().get(rows["measure"].iloc[0])
     scores = model.scores(rows, "value")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 _LIBRARIES = ("mne", "numba", "numpy", "pandas", "PyWavelets", "scikit-learn", "scipy")
-_SOURCE_ENDINGS = (".py", ".html", ".css")
+_SOURCE_ENDINGS = (".py", ".pyi", ".html", ".css")
 
 
 @functools.cache

@@ -11,6 +11,7 @@ import pandas as pd
 from zafu import __version__
 from zafu.drawing import look
 from zafu.errors import ZafuError
+from zafu.report.methods import references
 from zafu.report.output import write_json, write_table
 from zafu.report.page import Chapter, write_page
 from zafu.study import cautions, chapters, columns, findings, inference, maps, measures, methods
@@ -66,8 +67,8 @@ def write_report(
         opening = findings.chapter(tests, links, data)
         scalp = _scalp_maps(data, setup, plan)
         parts = [
-            chapters.topic(topic, data, tests, _why_not(method, results))
-            for topic, (method, _) in measures.OFFERED.items()
+            chapters.topic(topic, data, tests, _why_not(method.folder, results))
+            for topic, method in measures.METHOD_OF.items()
         ]
         parts.insert(1 + list(measures.OFFERED).index("spectra"), scalp)
         parts.append(chapters.correlations(data, links))
@@ -81,7 +82,7 @@ def write_report(
     parameters = settings.get("parameters") or {}
     paragraph = methods.paragraph(data, results, parameters, tests, plan, mapped=bool(scalp.part))
     run = {method for result in results for method in result["analyses"]}
-    not_run = {topic for topic, (method, _) in measures.OFFERED.items() if method not in run}
+    not_run = {topic for topic, method in measures.METHOD_OF.items() if method.folder not in run}
     write_page(
         out / "report.html",
         sheet.resolve().name,
@@ -92,6 +93,7 @@ def write_report(
         opening=opening,
         cautions=warned,
         methods=paragraph,
+        references=references(methods.done(results)),
     )
     assert opening.part is not None
     write_json(

@@ -58,7 +58,7 @@ def design_of(topic: str, grid: Grid, data: StudyData) -> Design:
         conditions=grid.conditions,
         sections=grid.sections,
         has_baseline=data.has_baseline,
-        of_changes=OFFERED[topic][1].of_changes,
+        of_changes=OFFERED[topic].of_changes,
     )
 
 
@@ -93,7 +93,7 @@ def _tests(topic: str, data: StudyData, plan: Plan) -> Iterator[pd.DataFrame]:
         )
         rows["made"] = [Made(correlation, values)] * len(rows)
         yield rows[rows["n_first"] > 0]
-    for contrast in OFFERED[topic][1].contrasts:
+    for contrast in OFFERED[topic].contrasts:
         yield from _contrasted(topic, contrast, data, plan)
     if "change" in data.courses.get(topic, ()) and len(grid.sections) > 1:
         yield from _by_minute(data.courses[topic], design, data, plan)

@@ -15,14 +15,12 @@ from zafu.study.roster import WHO, condition_order
 from zafu.wording import spelled_as
 
 Reader = Callable[[str, Path], pd.DataFrame | None]
-_LEADING = ("rhythms", "spectra", "vep", "pulse", "alpha-maps", "microstates")
+_LEADING = ("rhythms", "spectra", "vep", "pulse", "alpha_maps", "microstates")
 """A study opens with the methods for which the papers report groups."""
-OFFERED: dict[str, tuple[str, Topic]] = {
-    topic.name: (name, topic)
-    for name in dict.fromkeys((*_LEADING, *registry.METHODS))
-    for topic in registry.method(name).TOPICS
-}
-"""By a topic's name: its method, and itself."""
+_METHODS = [registry.method(name) for name in dict.fromkeys((*_LEADING, *registry.METHODS))]
+OFFERED: dict[str, Topic] = {topic.name: topic for method in _METHODS for topic in method.topics}
+METHOD_OF = {topic.name: method for method in _METHODS for topic in method.topics}
+"""Both go by a topic's name."""
 
 
 class StoredTables(Mapping[str, pd.DataFrame]):
@@ -53,7 +51,7 @@ class MissingTableError(KeyError):
 
 def measures(topic: str, folder: Path) -> pd.DataFrame | None:
     """Return one recording's values, its core measures first, or None if its analysis gave none."""
-    method, offered = OFFERED[topic]
+    method, offered = METHOD_OF[topic].folder, OFFERED[topic]
     try:
         values = offered.read(StoredTables(folder / method)).assign(unit="")
     except MissingTableError:
@@ -69,7 +67,7 @@ def measures(topic: str, folder: Path) -> pd.DataFrame | None:
 
 def course(topic: str, folder: Path) -> pd.DataFrame | None:
     """Return one recording's rows of time_s, measure and value, if it has them."""
-    method, offered = OFFERED[topic]
+    method, offered = METHOD_OF[topic].folder, OFFERED[topic]
     over = offered.course
     if over is None or (table := StoredTables(folder / method).get(over.table)) is None:
         return None
@@ -82,7 +80,7 @@ def course(topic: str, folder: Path) -> pd.DataFrame | None:
 
 def mapped(topic: str, folder: Path) -> pd.DataFrame | None:
     """Return one recording's rows of section, channel, measure and value, if it has them."""
-    method, offered = OFFERED[topic]
+    method, offered = METHOD_OF[topic].folder, OFFERED[topic]
     maps = offered.maps
     if maps is None or (table := StoredTables(folder / method).get(maps.table)) is None:
         return None
@@ -131,9 +129,15 @@ def _baseline_first(levels: list[str], baseline: str | None) -> list[str]:
 
 
 # The same topics, in the shapes in which they were first offered.
-TOPICS = {name: (t.title, functools.partial(measures, name)) for name, (_, t) in OFFERED.items()}
+TOPICS = {name: (t.title, functools.partial(measures, name)) for name, t in OFFERED.items()}
 COURSES = {
-    name: (f"{method}/{over.table}", over.value, over.panel, over.axis, over.caption)
-    for name, (method, topic) in OFFERED.items()
+    name: (
+        f"{METHOD_OF[name].folder}/{over.table}",
+        over.value,
+        over.panel,
+        over.axis,
+        over.caption,
+    )
+    for name, topic in OFFERED.items()
     if (over := topic.course) and over.over == "time_s"
 }

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from zafu.analyses.core import CORE, EXPLORATORY, PRIMARY
-from zafu.analyses.registry import CLEANING
+from zafu.analyses.registry import CLEANING, METHODS, method
 from zafu.report import methods
 from zafu.report.parameters import chosen_settings, shared_settings
 from zafu.study.data import StudyData
@@ -59,20 +59,23 @@ def paragraph(
     return " ".join(sentences)
 
 
+def done(results: list[dict[str, Any]]) -> list[str]:
+    """Return the names of the methods that gave a result in some recording."""
+    entries = [entry for result in results for entry in result["analyses"].items()]
+    folders = {folder for folder, entry in entries if entry["status"] == "done"}
+    return [name for name in (CLEANING, *METHODS) if method(name).folder in folders]
+
+
 def _analyses(results: list[dict[str, Any]], parameters: dict[str, Any]) -> Iterator[str]:
     shared, cleaning = shared_settings(parameters)
     if shared.use_channels:
         yield f"Only the channels {listed(list(shared.use_channels), 64)} were used."
     if shared.reference:
         yield f"The EEG was re-referenced to {shared.reference}."
-    done = {
-        name
-        for result in results
-        for name, entry in result["analyses"].items()
-        if entry["status"] == "done"
-    }
     chosen = {CLEANING: cleaning, **chosen_settings(None, parameters)}
-    yield from methods.described({name: each for name, each in chosen.items() if name in done})
+    yield from methods.described(
+        {name: each for name, each in chosen.items() if name in done(results)}
+    )
 
 
 def _tests(data: StudyData, made: pd.DataFrame, plan: Plan) -> Iterator[str]:

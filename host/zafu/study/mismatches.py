@@ -19,7 +19,7 @@ def mismatches(tests: pd.DataFrame, setup: pd.DataFrame) -> pd.Series:
     for (between, first, second), rows in tests.groupby(["between", "first", "second"]):
         if between not in ("group", "condition", "section"):
             continue
-        topics = [OFFERED[name][1] for name in rows["topic"]]
+        topics = [OFFERED[name] for name in rows["topic"]]
         bound = [
             any(part in measure for part in topic.by_length)
             for topic, measure in zip(topics, rows["measure"], strict=True)

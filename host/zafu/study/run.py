@@ -16,11 +16,11 @@ from zafu.report.primary import split_names
 from zafu.study import columns
 from zafu.study.batch import Job, run_jobs
 from zafu.study.group_report import read_results, write_report
-from zafu.study.measures import OFFERED
+from zafu.study.measures import METHOD_OF, OFFERED
 from zafu.study.plan import Plan
 from zafu.study.roster import roster_of
 
-_CONFOUNDS = [method for method, topic in OFFERED.values() if topic.confound]
+_CONFOUNDS = [METHOD_OF[name].name for name, topic in OFFERED.items() if topic.confound]
 
 
 def run_study(
@@ -60,7 +60,7 @@ def run_study(
     # A wrong setting or column is refused at once, and not for every file.
     chosen = chosen_settings(only, parameters)
     shared_settings(parameters)
-    if only and any(method in chosen and topic.of_eeg for method, topic in OFFERED.values()):
+    if only and any(METHOD_OF[t.name].name in chosen and t.of_eeg for t in OFFERED.values()):
         only = list(dict.fromkeys([*chosen, *_CONFOUNDS]))
     roster, cache = roster_of(sheet), out.resolve() / "recordings"
     columns.covariates(roster, plan.covariates)

@@ -32,7 +32,7 @@ def judged(tests: pd.DataFrame, plan: Plan) -> pd.DataFrame:
         repeats=_repeats(tests, named),
     )
     told_as = tests["repeats"].where(tests["repeats"] != "", tests["measure"])
-    confound_topics = [name for name, (_, topic) in OFFERED.items() if topic.confound]
+    confound_topics = [name for name, topic in OFFERED.items() if topic.confound]
     tests["tier"] = np.select(
         [
             told_as.isin(named),

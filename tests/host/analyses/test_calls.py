@@ -13,11 +13,10 @@ from matplotlib.figure import Figure
 
 import zafu
 from tests.host.recording.sessions import one_section, record
-from zafu.analyses.registry import METHODS
+from zafu.analyses.registry import METHODS, method
 from zafu.simulator.subject import synthetic_subject
 
 SUITED = [name for name in METHODS if name != "probes"]  # which needs a protocol of its own
-CALLS = [name.replace("-", "_") for name in SUITED]
 MEASURING = """
 import pathlib, sys, zafu
 recording = zafu.Recording(sys.argv[1])
@@ -47,7 +46,8 @@ def report(session):
 
 @pytest.mark.parametrize("name", SUITED)
 def test_a_call_gives_the_tables_and_words_of_the_report_and_draws(session, report, name):
-    result, (out, entries) = getattr(zafu, name.replace("-", "_"))(session), report
+    result, (out, entries) = getattr(zafu, name)(session), report
+    name = method(name).folder
     assert (result.summary, result.notes) == (entries[name]["summary"], entries[name]["notes"])
     assert [f"{name}/{table}.csv" for table in result.tables] == entries[name]["tables"]
     for table, rows in result.tables.items():
@@ -61,7 +61,7 @@ def test_a_call_gives_the_tables_and_words_of_the_report_and_draws(session, repo
 
 
 def test_measuring_writes_nothing_and_imports_no_figure(session, tmp_path):
-    command = [sys.executable, "-c", MEASURING, session, *CALLS]
+    command = [sys.executable, "-c", MEASURING, session, *SUITED]
     assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["False", "[]"]
 
 
@@ -77,7 +77,7 @@ def test_a_path_a_raw_and_a_recording_agree_and_the_raw_is_left_alone(session):
 def test_settings_are_keywords_that_show_in_help():
     assert inspect.signature(zafu.vep).parameters["windows"].default == "papers"
     assert "By default it follows the person." in pydoc.render_doc(zafu.vep)
-    assert set(CALLS) <= set(dir(zafu))
+    assert set(SUITED) <= set(dir(zafu))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from tests.test_released import listed
 from tools import browser
-from zafu.analyses.registry import METHODS
+from zafu.analyses.registry import METHODS, method
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,8 @@ def test_the_wheel_carries_the_firmware(from_wheel):
 def test_every_analysis_that_needs_no_protocol_of_its_own_is_done(demo):
     entries = json.loads((demo / "results.json").read_text(encoding="utf-8"))["analyses"]
     statuses = {name: entry["status"] for name, entry in entries.items()}
-    assert statuses == dict.fromkeys(METHODS, "done") | {"probes": "skipped", "phase": "skipped"}
+    folders = [method(name).folder for name in METHODS]
+    assert statuses == dict.fromkeys(folders, "done") | {"probes": "skipped", "phase": "skipped"}
 
 
 def test_the_planted_alpha_and_its_frontal_bursts_are_recovered(demo):
@@ -93,4 +94,5 @@ def test_the_report_fits_a_phone_and_its_contents_lead_somewhere(demo):
 
 def test_every_released_table_keeps_its_columns(demo):
     for name, columns in listed("columns.txt").items():
-        assert set(columns) <= set(pd.read_csv(demo / name, nrows=0)), name
+        if not name.startswith(("phase/", "probes/", "cleaning/")):  # test_contract.py has those
+            assert set(columns) <= set(pd.read_csv(demo / name, nrows=0)), name

@@ -14,10 +14,8 @@ from zafu.analyses.alpha_maps import (
     alpha_epochs,
     cluster_alpha_maps,
 )
-from zafu.analyses.calls import one_call
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
-from zafu.analyses.topics import Course, Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
@@ -25,12 +23,6 @@ from zafu.numerics.wavelets import RATE_HZ
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Alpha maps"
-DESCRIPTION = (
-    "Alpha-dominated epochs of {epoch_s:g} s were found with the {wavelet} wavelet and counted by"
-    " the region of their peak; where there were enough, their maps were clustered by fuzzy"
-    " c-means (Liu 2007; Lo 2009)."
-)
 Settings = Method
 _found: WeakKeyDictionary[Recording, tuple[Method, AlphaEpochs, AlphaMaps | str]]
 _found = WeakKeyDictionary()
@@ -133,13 +125,11 @@ def _add_clusters(result: Result[Details], eeg: Prepared, maps: AlphaMaps, by: S
     apart = distance.cdist(maps.centres, maps.centres)
     distances = tidy({"cluster": numbers, "other": numbers}, distance=apart)
     centres = tidy({"cluster": numbers, "channel": eeg.channels}, power=maps.centres)
-    result.add("clusters", "Clusters", clusters)
-    result.add("occupancy", "Each cluster's share of a section's usable epochs", occupancy)
-    result.add("distances", "Distances between centres", distances)
-    result.add("centres", "Centres", centres)
-    result.add(
-        "timeline", "Each epoch's cluster; 0 is no alpha", pd.DataFrame(timeline)[epochs.usable]
-    )
+    result.add("clusters", clusters)
+    result.add("occupancy", occupancy)
+    result.add("distances", distances)
+    result.add("centres", centres)
+    result.add("timeline", pd.DataFrame(timeline)[epochs.usable])
 
 
 def _add_incidence(
@@ -157,20 +147,8 @@ def _add_incidence(
     frames = tidy(
         {"time_s": times_s, "region": regions}, incidence=incidence, change=incidence - at_baseline
     )
-    result.add("regions", "Where alpha peaked, as a share of each section's epochs", sections)
-    caption = "The same in 2 min frames, and the change from the baseline"
-    result.add("incidence", caption, frames)
+    result.add("regions", sections)
+    result.add("incidence", frames)
     if "frontal" in regions:
         frontal = np.where(epochs.usable, 100.0 * flags[regions.index("frontal")], np.nan)
         result.tracks.append(Track("Alpha leading at the front", "%", epochs.times_s, frontal))
-
-
-alpha_maps = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "alpha-maps",
-        "Alpha incidence",
-        columns_of("regions", "{region} alpha", "incidence"),
-        Course("incidence", "incidence", "{region}", "Time (s)", "Over time.", change="change"),
-    ),
-)

@@ -8,10 +8,8 @@ from scipy import ndimage, signal
 
 from shared_dsp import fixed, floating
 from shared_dsp.rules import STEP_S, named_rule
-from zafu.analyses.calls import one_call
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import band_powers_uv2
-from zafu.analyses.topics import Topic
 from zafu.files.events import event_times_s
 from zafu.files.names import electrode, preferred_channels
 from zafu.numerics.alpha_share import alpha_share_before
@@ -21,16 +19,14 @@ from zafu.signals.prepare import Outline
 from zafu.signals.recording import Recording
 from zafu.signals.survey import read_channel
 
-TITLE = "Alpha over time"
-DESCRIPTION = "Alpha was followed with a second-order autoregressive detector (after Liao 2007)."
 _RATE_HZ = 250
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.alpha_timeline``, which ``method.py`` describes."""
+
     channel: str | None = None
-    """By default the one that a session's detector followed, or else Oz. Among channels without
-    electrodes' names, it is the one with most alpha."""
 
 
 @dataclass
@@ -99,7 +95,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         notes,
         {"channel": channel, "alpha_percent": percent, "flashes": len(flashes_s)},
     )
-    result.add("sections", "Alpha and flashes by section", pd.DataFrame(rows))
+    result.add("sections", pd.DataFrame(rows))
     return result
 
 
@@ -129,7 +125,3 @@ def _alpha_size(eeg_uv: FloatArray, usable: BoolArray) -> tuple[FloatArray, Floa
     shown = np.arange(0, len(alpha_uv), width // 4)
     size_uv = np.sqrt(np.abs(ndimage.uniform_filter1d(alpha_uv**2, width)[shown]))
     return shown / _RATE_HZ, np.where(usable[shown], size_uv, np.nan)
-
-
-alpha_timeline = one_call(Settings, measure)
-TOPICS: tuple[Topic, ...] = ()

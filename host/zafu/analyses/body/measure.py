@@ -13,13 +13,11 @@ from zafu.analyses.body import (
     find_responses,
     slowed,
 )
-from zafu.analyses.calls import one_call
 from zafu.analyses.core import CoreMeasure
 from zafu.analyses.pulse.heart import Sensors, read_heart
 from zafu.analyses.pulse.variability import normal_intervals_s
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
-from zafu.analyses.topics import Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.events import Section, bad_spans
@@ -31,11 +29,6 @@ from zafu.signals.recording import Recording
 from zafu.signals.survey import read_channel
 from zafu.wording import value_range
 
-TITLE = "Breathing and skin"
-DESCRIPTION = (
-    "Breathing rate came from a belt or, failing that, was inferred from the heartbeats; skin"
-    " conductance was measured where it was recorded."
-)
 BREATHING_RATE = CoreMeasure(
     "breathing rate",
     "a minute",
@@ -43,7 +36,6 @@ BREATHING_RATE = CoreMeasure(
     "body",
     study_twins=("breaths a minute",),
 )
-CORE_MEASURES = (BREATHING_RATE,)
 _COLUMNS = ("breaths_per_min", "skin_level_us", "skin_responses_per_min")
 _SKIN_US = (0.05, 100.0)
 _LEAST_KNOWN = 0.5  # of a section's windows, for a rate from the heart
@@ -51,12 +43,11 @@ _LEAST_KNOWN = 0.5  # of a section's windows, for a rate from the heart
 
 @dataclass(frozen=True)
 class Settings(Sensors):
+    """The keywords of ``zafu.body``, which ``method.py`` describes."""
+
     belt: str | None = None
-    """By default the first breathing channel."""
     skin: str | None = None
-    """By default the first skin conductance channel, in microsiemens."""
     response_us: float = 0.05
-    """The least rise that counts as a response."""
 
     def __post_init__(self) -> None:
         require(self.response_us > 0, "response_us", self.response_us, "above 0")
@@ -100,7 +91,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         result.tracks.append(
             replace(breathing, name="Breathing", core=None, repeats=breathing.name)
         )
-    result.add("sections", "By section", table.assign(breathing_from=source))
+    result.add("sections", table.assign(breathing_from=source))
     return result
 
 
@@ -207,20 +198,3 @@ def _summary(table: pd.DataFrame, source: str, inferred: bool) -> str:
         f"Skin conductance was {level} µS, with {responses} responses a minute." * bool(level),
     ]
     return " ".join(filter(None, sentences))
-
-
-body = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "body",
-        TITLE,
-        columns_of(
-            "sections",
-            "{column}",
-            breaths_per_min="breaths a minute",
-            skin_level_us="skin conductance (µS)",
-            skin_responses_per_min="skin responses a minute",
-        ),
-        of_eeg=False,
-    ),
-)

@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.cleaning import Components, find_components
 from zafu.analyses.result import Result
 from zafu.errors import ZafuError
@@ -16,19 +15,15 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline
 from zafu.signals.recording import Recording
 
-TITLE = "Cleaning"
-DESCRIPTION = (
-    "Before all else, independent component analysis was run, and any components that were taken"
-    " for blinks or heartbeats were removed."
-)
 _SHOWN = 16
 _SHOWN_S = 10
 
 
 @dataclass(frozen=True)
 class Choice:
+    """The keywords of ``zafu.cleaning``, which ``method.py`` describes."""
+
     exclude: tuple[int, ...] | None = None
-    """The components to remove, counted from 1, in place of those proposed."""
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -37,6 +32,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Settings(Choice):
+    """The table ``cleaning`` of a report's parameters, which also says whether to clean."""
+
     method: Literal["none", "ica"] = "none"
 
     def __post_init__(self) -> None:
@@ -115,8 +112,5 @@ def measure(recording: Recording, settings: Choice) -> Cleaning:
         notes,
         {"removed": [at + 1 for at in removed], "converged": found.converged},
     )
-    result.add("components", "Components", table)
+    result.add("components", table)
     return result
-
-
-cleaning = one_call(Choice, measure)

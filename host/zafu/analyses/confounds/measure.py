@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.confounds import (
     ALPHA_HZ,
     LEAST_BLINK_UV,
@@ -21,7 +20,6 @@ from zafu.analyses.confounds import (
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import band_powers_uv2
 from zafu.analyses.tidy import section_masks
-from zafu.analyses.topics import Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.names import channels_of
@@ -34,11 +32,6 @@ from zafu.signals.recording import Recording
 from zafu.signals.survey import read_channel
 from zafu.wording import value_range
 
-TITLE = "Blinks, muscle and drowsiness"
-DESCRIPTION = (
-    "Blinks, muscle activity (32-45 Hz) and an unvalidated sign of drowsiness (alpha giving way"
-    " to theta) were measured as confounds."
-)
 _RATE_HZ = 125
 _EPOCH_S = 10
 _NO_ALPHA = "Alpha never led theta here, so drowsiness could hardly show."
@@ -47,8 +40,9 @@ _COLUMNS = ("blinks_per_min", "muscle_uv", "drowsy_percent", "left_out_percent")
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.confounds``, which ``method.py`` describes."""
+
     blink_uv: float = LEAST_BLINK_UV
-    """The least height of a blink at Fz. On the forehead it is twice this."""
 
     def __post_init__(self) -> None:
         require(self.blink_uv > 0, "blink_uv", self.blink_uv, "above 0")
@@ -108,9 +102,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     if _NO_ALPHA in notes and overall["drowsy_percent"] == 0:
         summary += f" {_NO_ALPHA}"
     result = Result(summary, Details(eeg.outline), notes, overall, tracks=tracks)
-    result.add("sections", "By section", table)
+    result.add("sections", table)
     if blinks_s is not None:
-        result.add("blinks", "Every blink", pd.DataFrame({"time_s": blinks_s}))
+        result.add("blinks", pd.DataFrame({"time_s": blinks_s}))
     return result
 
 
@@ -184,22 +178,3 @@ def _summary(table: pd.DataFrame) -> str:
     opening = "The sections had" if len(table) > 1 else "The recording had"
     left_out = f"{told('left_out_percent')} % was left out."
     return f"{opening} {known}; {left_out}" if known else left_out
-
-
-confounds = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "confounds",
-        TITLE,
-        columns_of(
-            "sections",
-            "{column}",
-            blinks_per_min="blinks a minute",
-            muscle_uv="muscle (µV)",
-            drowsy_percent="drowsiness (%)",
-            left_out_percent="time left out (%)",
-        ),
-        note="Drowsiness is an unvalidated sign.",
-        confound=True,
-    ),
-)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.fourier_ica import (
     FourierICA,
     Spectra,
@@ -18,7 +17,6 @@ from zafu.analyses.fourier_ica.solver import ComplexArray
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import welch_spectrum
 from zafu.analyses.tidy import map_notes, section_masks
-from zafu.analyses.topics import Course, Tables, Topic, in_decibels, long_form
 from zafu.errors import UnsuitableError
 from zafu.files.events import event_times_s
 from zafu.numerics.windows import FloatArray, finite_mean
@@ -26,11 +24,6 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Independent rhythms"
-DESCRIPTION = (
-    "Fourier-ICA was run on {window_s:g} s windows at {band_hz[0]:g}-{band_hz[1]:g} Hz, and a"
-    " posterior alpha component was sought blind to the sections (Heinilä 2017)."
-)
 _RATE_HZ = 125  # so that 2.048 s is 256 samples
 _LEAST_WINDOWS = 10
 _STEADY = 0.2
@@ -38,17 +31,17 @@ _STEADY = 0.2
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.fourier_ica``, which ``method.py`` describes."""
+
     components: int = 15
     window_s: float = 2.048
     band_hz: tuple[float, float] = (3.0, 17.0)
     seed: int = 0
     restarts: int = 4
-    """Fits from different starts. The sparsest is kept, and the others show its stability."""
     max_iterations: int = 1500
     event: str = "button"
     event_window_s: float = 1.024
     shown: int = 6
-    """How many components are drawn: the chosen one, and then the sparsest."""
 
     def __post_init__(self) -> None:
         low_hz, high_hz = self.band_hz
@@ -111,7 +104,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         map_notes(eeg.positions_m),
         {"selected": None if chosen is None else chosen + 1, "rank": model.rank_, **vars(fit)},
     )
-    result.add("components", "Components, the sparsest first", components)
+    result.add("components", components)
     if not fit.converged:
         result.notes.append(
             f"The fit had not settled after {fit.iterations} iterations, as is usual when some"
@@ -192,13 +185,13 @@ def _add_conditions(
     if not rows:
         return
     table = pd.DataFrame(rows, columns=["section", "source", "peak_hz", "peak", "area"])
-    result.add("conditions", "Peak (µV²/Hz) and 7-13 Hz area (µV²)", table)
+    result.add("conditions", table)
     spectra = [
         pd.DataFrame({"section": name, "source": source, "hz": sources.hz, "density": density})
         for name, curves in result.details.curves.items()
         for source, density in curves.items()
     ]
-    result.add("spectra", "Posterior spectra (µV²/Hz)", pd.concat(spectra))
+    result.add("spectra", pd.concat(spectra))
 
 
 def _add_presses(
@@ -226,42 +219,4 @@ def _add_presses(
     result.summary += f" Shortly before the {used} presses, it changed by {change:+.0f} %{error}."
     result.details.presses = around.amplitudes / baseline
     table = pd.DataFrame({"time_s": times_s, "amplitude": around.mean, "relative": relative})
-    result.add("presses", "Alpha around presses", table)
-
-
-def _posterior(tables: Tables) -> pd.DataFrame:
-    plain = {"area": "area (µV²)", "peak": "peak (µV²/Hz)", "peak_hz": "peak (Hz)"}
-    table, title = tables["conditions"], "{source} {column}"
-    level = in_decibels(long_form(table, title, {"area": "alpha (dB)"}))
-    return pd.concat([level, long_form(table, title, plain)])
-
-
-def _before_presses(tables: Tables) -> pd.DataFrame:
-    table = tables["presses"].query("-5 <= time_s <= -1").assign(section="all")
-    return long_form(table, "{column}", {"relative": "alpha before presses"})
-
-
-fourier_ica = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "fourier-ica",
-        "Alpha by Fourier-ICA",
-        _posterior,
-        Course(
-            "spectra",
-            "density",
-            "{source}, {section}",
-            "Frequency (Hz)",
-            "Posterior spectra, in dB over 1 µV²/Hz.",
-            over="hz",
-            decibels=True,
-        ),
-        by_length=("peak (µV²/Hz)",),
-    ),
-    Topic(
-        "presses",
-        "Alpha around button presses",
-        _before_presses,
-        Course("presses", "relative", "Alpha", "From the press (s)", "Around presses."),
-    ),
-)
+    result.add("presses", table)

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.interdependence import (
     Embedding,
     Similarity,
@@ -22,7 +21,6 @@ from zafu.analyses.interdependence.template_file import read_templates
 from zafu.analyses.meter import meter
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
-from zafu.analyses.topics import Tables, Topic, columns_of, long_form
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.names import preferred_channels
@@ -32,24 +30,19 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Interdependence"
-DESCRIPTION = (
-    "Nonlinear interdependence was computed at 200 Hz with embedding dimension {dimension}, delay"
-    " {delay} and {neighbours} neighbours, and summarised as macrostates (Lo et al. 2017)."
-)
 _ADVICE_S = 10
 _PIECES = 20  # of a section, whose means show how far its own can be trusted
 
 
 @dataclass(frozen=True)
 class Settings(Embedding):
+    """The keywords of ``zafu.interdependence``, which ``method.py`` describes."""
+
     macrostates: int = 5
     trim: float = 0.3
     templates: str | None = None
-    """An earlier ``templates.csv``, by which to label this recording in place of clustering it."""
     link_threshold: float = 0.6
     sources: tuple[str, ...] = ("Fz", "Cz", "Oz")
-    """The channels whose reach is mapped."""
     low_alpha_only: bool = False
     seed: int = 0
 
@@ -86,7 +79,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     templates, origin = _templates(eeg, similarity, settings)
     cuts_s = [np.linspace(start_s, end_s, _PIECES + 1) for _, start_s, end_s in eeg.sections]
     edges = np.unique(np.round(np.array(cuts_s) * RATE_HZ).astype(int))
-    with meter(TITLE) as progress:
+    with meter("Interdependence") as progress:
         found = label_record(similarity, templates, edges, progress=progress)
     room = similarity.samples - settings.history
     del similarity  # its copy of the signal is large
@@ -127,18 +120,18 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     )
     each = between_channels(ratio(found.sums, found.counts[:, None, None])).mean(axis=1)
     times_s = (np.append(-1, edges) + 0.5) / RATE_HZ
-    result.tracks.append(Track(TITLE, "S", times_s, each, weights=found.counts.astype(float)))
+    result.tracks.append(
+        Track("Interdependence", "S", times_s, each, weights=found.counts.astype(float))
+    )
     held = tidy({"section": samples, "macrostate": numbers}, percent=shares, s=strengths)
     ranks = pd.Series(strengths, numbers).rank(method="first").astype(int)
     held["rank"] = held["macrostate"].map(ranks)
-    result.add(
-        "occupancy", "Time in each macrostate, its mean index, and its rank from the weakest", held
-    )
+    result.add("occupancy", held)
     _add_regions(result, sections, ranks)
-    result.add("mean", "Mean index", tidy(pair, s=mean, surrogate=level))
+    result.add("mean", tidy(pair, s=mean, surrogate=level))
     by_section = tidy({"section": sections} | pair, s=[*sections.values()])
-    result.add("sections", "By section", by_section)
-    result.add("templates", "Macrostates", tidy({"macrostate": numbers} | pair, s=templates))
+    result.add("sections", by_section)
+    result.add("templates", tidy({"macrostate": numbers} | pair, s=templates))
     near = [
         (
             number,
@@ -152,9 +145,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         for sink in sinks
     ]
     columns = ["macrostate", "rank", "sink", "source", "s"]
-    result.add(
-        "pairs", "Neighbouring electrodes in each macrostate", pd.DataFrame(near, columns=columns)
-    )
+    result.add("pairs", pd.DataFrame(near, columns=columns))
     return result
 
 
@@ -186,10 +177,9 @@ def _add_regions(
         s=between_channels(templates) @ weights,
         surrogate=surrogate,
     )
-    result.add("regions", "Each region's mean index as a source", by_section)
+    result.add("regions", by_section)
     result.add(
         "macrostate_regions",
-        "The same for each macrostate",
         by_state.assign(rank=by_state["macrostate"].map(ranks)),
     )
 
@@ -207,31 +197,3 @@ def _advice(eeg: Prepared, usable: BoolArray) -> dict[str, object]:
         return {"channel": channel, "delay": delay, "dimension": cao_dimension(values, delay)}
     except UnsuitableError:
         return {}
-
-
-def _macrostates(tables: Tables) -> pd.DataFrame:
-    regions = tables["macrostate_regions"].assign(section="all")
-    return long_form(regions, "macrostate {rank} {column} from {region}", {"s": "S"})
-
-
-def _pairs(tables: Tables) -> pd.DataFrame:
-    weakest = tables["pairs"][tables["pairs"]["rank"] == 1].assign(section="all")
-    return long_form(weakest, "{column} from {source} to {sink}", {"s": "S"})
-
-
-interdependence = one_call(Settings, measure)
-TOPICS = (
-    Topic("interdependence", "Interdependence", columns_of("regions", "S from {region}", "s")),
-    Topic(
-        "macrostates",
-        "Interdependence by macrostate",
-        _macrostates,
-        note="Macrostates are each recording's own, so they are matched by rank: 1 is the weakest.",
-    ),
-    Topic(
-        "channel-pairs",
-        "Interdependence of neighbours",
-        _pairs,
-        note="In each recording's weakest macrostate, as in Table 2 of Lo et al. 2017.",
-    ),
-)

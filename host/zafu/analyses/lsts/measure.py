@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.lsts import EventLsts, Lsts, Model, event_lsts, lsts_index
 from zafu.analyses.meter import meter
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy, usable_percent
-from zafu.analyses.topics import Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.events import annotated
@@ -21,21 +19,16 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Local synchrony"
-DESCRIPTION = (
-    "Local synchrony was the log determinant of the residual covariance of a vector"
-    " autoregression over neighbouring electrodes, in {window_s:g} s windows at"
-    " {band_hz[0]:g}-{band_hz[1]:g} Hz (LSTS; Liao 2007)."
-)
 RATE_HZ = 200
 STEADY = 0.1  # a smaller change in S is not worth a colour
 
 
 @dataclass(frozen=True)
 class Settings(Model):
+    """The keywords of ``zafu.lsts``, which ``method.py`` describes."""
+
     link_distance: int = 1
     neighbours: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """Seeds and their neighbours by name, in place of those found from the positions."""
     band_hz: tuple[float, float] = (0.3, 30.0)
     events: tuple[str, ...] = ("button", "cue")
     span_s: tuple[float, float] = (-7.0, 3.0)
@@ -64,7 +57,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     groups = _groups(eeg, settings)
     rows = [group[0] for group in groups]
     seeds, positions_m = [eeg.channels[row] for row in rows], eeg.positions_m[rows]
-    with meter(TITLE) as progress:
+    with meter("Local synchrony") as progress:
         found = lsts_index(eeg.eeg_uv, RATE_HZ, groups, eeg.usable, settings, progress=progress)
     used_percent = usable_percent(eeg, len(found.times_s), settings.window_s, settings.step_s)
     masks = section_masks(eeg, found.times_s)
@@ -93,9 +86,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     result.tracks.append(
         Track("Local synchrony (lower is more)", "S", found.times_s, finite_mean(found.s, 0))
     )
-    result.add("sections", "Mean index by section", sections)
-    result.add("neighbours", "Each electrode's neighbours and baseline", sets)
-    result.add("index", "The index", index)
+    result.add("sections", sections)
+    result.add("neighbours", sets)
+    result.add("index", index)
 
     locked, model = result.details.locked, dataclasses.replace(settings, order=found.order)
     for kind, events_s in _events(recording, settings).items():
@@ -110,7 +103,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
             result.notes.append(f"{trials} of the {len(events_s)} {kind} events were usable.")
             result.values.setdefault("trials", {})[kind] = trials
     if locked:
-        result.add("events", "The index around events", _event_table(locked, seeds))
+        result.add("events", _event_table(locked, seeds))
     return result
 
 
@@ -176,13 +169,3 @@ def _event_table(locked: dict[str, EventLsts], seeds: list[str]) -> pd.DataFrame
         standard_error=[each.standard_error for each in locked.values()],
         trials=[np.isfinite(each.change).sum(axis=1) for each in locked.values()],
     )
-
-
-lsts = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "lsts",
-        "Local synchrony",
-        columns_of("sections", "LSTS {column}", s="index", change="change"),
-    ),
-)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from zafu.analyses import alpha_maps
 from zafu.analyses.alpha_maps.measure import cluster_names, cluster_table, clustered
-from zafu.analyses.calls import one_call
 from zafu.analyses.microstates import (
     Method,
     Microstates,
@@ -16,7 +15,6 @@ from zafu.analyses.microstates import (
 )
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks
-from zafu.analyses.topics import Contrast, Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import BoolArray, IntArray
@@ -24,17 +22,12 @@ from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 from zafu.wording import joined
 
-TITLE = "Alpha microstates"
-DESCRIPTION = (
-    "Alpha microstates were segmented at the peaks of global field power, in stretches of"
-    " {stretch_s:g} s (Lo 2009)."
-)
-
 
 @dataclass(frozen=True)
 class Settings(Method):
+    """The keywords of ``zafu.microstates``, which ``method.py`` describes."""
+
     maps: alpha_maps.Method = field(default_factory=alpha_maps.Method)
-    """How the clusters are found. Keep it equal to the settings of ``alpha-maps``."""
 
 
 @dataclass
@@ -98,9 +91,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         | {"by_region": by_region, "dn_degrees": np.degrees(found.dn_rad)}
         | {"used_percent": used_percent},
     )
-    result.add("summary", "Microstates by cluster", pd.DataFrame(summary))
-    result.add("sections", "Microstates by section and region", pd.DataFrame(sections))
-    result.add("segments", "Every segment", _segments(eeg, found, labels))
+    result.add("summary", pd.DataFrame(summary))
+    result.add("sections", pd.DataFrame(sections))
+    result.add("segments", _segments(eeg, found, labels))
     if dipoles := found.dipoles:
         lowest, highest = (
             pd.Categorical.from_codes(end, eeg.channels)
@@ -108,7 +101,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         )
         rows = {"time_s": dipoles.times_s.round(4), "lowest": lowest, "highest": highest}
         rows["strength_uv2"] = dipoles.strength_uv2.round(3)
-        result.add("dipoles", "The dipole at each GFP peak", pd.DataFrame(rows))
+        result.add("dipoles", pd.DataFrame(rows))
     segments = found.both_ends
     result.tracks.append(Track("Microstate duration", "ms", segments.start_s, segments.duration_ms))
     return result
@@ -140,31 +133,3 @@ def _segments(eeg: Prepared, found: Microstates, labels: IntArray) -> pd.DataFra
         )
         for rule, segments in (("both ends", found.both_ends), ("maximum only", found.maximum_only))
     ).reset_index(drop=True)
-
-
-microstates = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "microstates",
-        "Microstates",
-        columns_of(
-            "sections",
-            "{region} {column}",
-            mean_ms="duration (ms)",
-            segments_per_s="microstates a second",
-            longest_ms="longest (ms)",
-            strength_uv2="dipole strength (µV²)",
-        ),
-        note="A recording with too little alpha to cluster has no value here.",
-        contrasts=(  # Lo 2009's main result
-            Contrast(
-                "frontal against occipital duration (ms)",
-                "region",
-                {
-                    "occipital duration (ms)": "occipital microstates",
-                    "frontal duration (ms)": "frontal microstates",
-                },
-            ),
-        ),
-    ),
-)

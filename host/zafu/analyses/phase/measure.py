@@ -8,10 +8,8 @@ import pandas as pd
 
 from shared_dsp.phase_floating import true_phase
 from shared_dsp.rules import PHASE_BANDS, PHASE_NAMES
-from zafu.analyses.calls import one_call
 from zafu.analyses.phase import accuracy, sizes_differ_p
 from zafu.analyses.result import Result
-from zafu.analyses.topics import Tables, Topic, long_form
 from zafu.analyses.vep import FEWEST_TRIALS_FOR_PEAKS, Average, average, without_large
 from zafu.analyses.vep.settings import Settings as Response
 from zafu.analyses.vep.sizes import MAIN_PAIR, Size, size_of, trial_spans
@@ -25,12 +23,6 @@ from zafu.settings import require
 from zafu.signals.recording import Recording
 from zafu.wording import joined, p_value
 
-TITLE = "Flashes at a chosen phase"
-DESCRIPTION = (
-    "The phase that each aimed trial met was the Hilbert phase of the zero-phase band-passed EEG,"
-    " taken on sham trials where there were any, and the response at each phase was flash minus"
-    " sham."
-)
 _RATE_HZ = 250
 _AROUND_S = 1.5
 _NAMES = {degrees: name for name, degrees in PHASE_NAMES.items()}
@@ -38,10 +30,10 @@ _NAMES = {degrees: name for name, degrees in PHASE_NAMES.items()}
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.phase``, which ``method.py`` describes."""
+
     channel: str | None = None
-    """Where the phase is measured. By default, where the kit followed it."""
     band: str | None = None
-    """``alpha`` or ``theta``. By default, the one that the kit followed."""
 
     def __post_init__(self) -> None:
         require(self.band in (None, *PHASE_BANDS), "band", self.band, "alpha or theta")
@@ -94,9 +86,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         | accuracy(some["achieved_degrees"], target)._asdict()
         for (target, condition), some in known.groupby(["target_degrees", "condition"])
     ]
-    result.add("accuracy", "How near the trials came", pd.DataFrame(rows))
+    result.add("accuracy", pd.DataFrame(rows))
     _add_responses(result, recording, known)
-    result.add("trials", "Every trial", trials)
+    result.add("trials", trials)
     return result
 
 
@@ -179,7 +171,7 @@ def _add_responses(result: Result[Details], recording: Recording, trials: pd.Dat
             for target, flashes_uv, shams_uv in zip(cut, each[::2], each[1::2], strict=True):
                 sizes.append((target, channel, pair, *size_of(flashes_uv).minus(size_of(shams_uv))))
     table = pd.DataFrame(sizes, columns=["target_degrees", "channel", "pair", *Size._fields])
-    result.add("sizes", "Flash minus sham, from peak to peak", table)
+    result.add("sizes", table)
     for target, (flashes, shams) in cut.items():
         if (flash := average(flashes)) and (sham := average(shams)):
             result.details.differences[target] = flash.minus(sham)
@@ -206,15 +198,3 @@ def _told(result: Result[Details], main: pd.DataFrame) -> str:
     )
     verdict = "differ beyond chance" if p < LEVEL else "do not differ beyond chance"
     return f"{text}. These {verdict} (p = {p_value(p)})."
-
-
-def _study_sizes(tables: Tables) -> pd.DataFrame:
-    rows = tables["sizes"].query("pair == @MAIN_PAIR")
-    rows = rows.assign(section=rows["target_degrees"].map(target_name))
-    return long_form(rows, "{channel} {pair} {column}", {"size_uv": "by phase (µV)"})
-
-
-phase = one_call(Settings, measure)
-TOPICS = (
-    Topic("phase", "Flash response by phase", _study_sizes, note="Phases stand as sections."),
-)

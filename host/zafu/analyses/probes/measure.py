@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.probes import FOCUSED, UNANSWERED, UNCLEAR, WANDERING, answers_to, difference
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import BANDS_HZ, Spectrum, welch_spectrum
 from zafu.analyses.spectra.measure import prepared_for_spectra
 from zafu.analyses.spectra.places import band_channels
 from zafu.analyses.tidy import map_notes, tidy
-from zafu.analyses.topics import Tables, Topic
 from zafu.errors import UnsuitableError
 from zafu.files.events import event_times_s
 from zafu.numerics.corrections import LEVEL, holm
@@ -22,11 +20,6 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Thought probes"
-DESCRIPTION = (
-    "Theta, alpha and beta power in the {before_s:g} s before thought probes were compared between"
-    " the two answers by least squares, with time as a covariate (after Heinilä 2017)."
-)
 BANDS = ("theta", "alpha", "beta")
 _WINDOW_S = 2.0
 _LEAST_WINDOWS = 2
@@ -37,16 +30,13 @@ _SETTLE_S = 3.0  # after the answer to the probe before
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.probes``, which ``method.py`` describes."""
+
     before_s: float = 10.0
-    """How much EEG before each probe is measured."""
     answer_s: float = 10.0
-    """A later press is no answer."""
     probe: str = "probe"
-    """The name of the probes' events."""
     focused: str = "button/1"
-    """The name of the answer that the mind was on its object."""
     wandering: str = "button/2"
-    """The name of the other answer."""
 
     def __post_init__(self) -> None:
         require(3 <= self.before_s <= 120, "before_s", self.before_s, "3 to 120")
@@ -112,10 +102,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         _notes(counts, len(used), eeg),
         {"probes": len(rows), "used": len(used), "answers": counts},
     )
-    result.add("comparison", "Wandering against focused, allowing for the time", comparison)
-    result.add("probes", "Each probe, and the power before it", rows)
+    result.add("comparison", comparison)
+    result.add("probes", rows)
     keys = {"band": BANDS, "channel": eeg.channels}
-    result.add("channels", "Each channel, untested", tidy(keys, difference_db=each.reshape(3, -1)))
+    result.add("channels", tidy(keys, difference_db=each.reshape(3, -1)))
     return result
 
 
@@ -166,15 +156,3 @@ def _notes(counts: dict[str, int], used: int, eeg: Prepared) -> list[str]:
     if left_out := [f"{count} {reason}" for reason, count in reasons.items() if count]:
         notes.append(f"Probes that were left out: {', '.join(left_out)}.")
     return notes + map_notes(eeg.positions_m)
-
-
-def _study_values(tables: Tables) -> pd.DataFrame:
-    comparison, answers = tables["comparison"], tables["probes"]["answer"]
-    share = (answers == WANDERING).sum() / answers.isin([FOCUSED, WANDERING]).sum()
-    names = [*(comparison["measure"] + ", wandering minus focused (dB)"), "wandering (%)"]
-    values = [*comparison["difference_db"], 100 * share]
-    return pd.DataFrame({"section": "all", "measure": names, "value": values})
-
-
-probes = one_call(Settings, measure)
-TOPICS = (Topic("probes", TITLE, _study_values),)

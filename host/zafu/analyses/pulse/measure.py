@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.pulse import (
     Beats,
     Sphygmogram,
@@ -21,26 +20,18 @@ from zafu.analyses.pulse.sphygmogram import INDICES, POINTS
 from zafu.analyses.pulse.stretches import before_and_after
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
-from zafu.analyses.topics import Tables, Topic, columns_of, long_form
 from zafu.analyses.tracks import Track
 from zafu.files.events import Section
 from zafu.numerics.windows import BoolArray, FloatArray
 from zafu.settings import require
 from zafu.signals.recording import Recording
 
-TITLE = "Pulse"
-DESCRIPTION = (
-    "Heart rate variability was computed from normal intervals; where there was a pulse wave, its"
-    " averaged beat gave the indices of Liu 2007 and the ratio of the late to the early systolic"
-    " wave."
-)
-CORE_MEASURES = core.CORE_MEASURES
-
 
 @dataclass(frozen=True)
 class Settings(Sensors):
+    """The keywords of ``zafu.pulse``, which ``method.py`` describes."""
+
     length_s: float = 10.0
-    """Of the first and the last good stretch, where no sphygmogram was taken."""
 
     def __post_init__(self) -> None:
         require(2 <= self.length_s <= 600, "length_s", self.length_s, "2 to 600")
@@ -92,13 +83,11 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         },
         tracks=tracks,
     )
-    result.add("changes", "The indices' change from before to after", changes)
-    result.add("indices", "The averaged beats' indices", _indices(shapes, spans))
-    result.add("points", "The averaged beats' points", _points(shapes))
-    result.add(
-        "variability", "Heart rate and variability", by_section.assign(source=heart.timing.channel)
-    )
-    result.add("beats", "Every beat", pd.DataFrame(dataclasses.asdict(beats)))
+    result.add("changes", changes)
+    result.add("indices", _indices(shapes, spans))
+    result.add("points", _points(shapes))
+    result.add("variability", by_section.assign(source=heart.timing.channel))
+    result.add("beats", pd.DataFrame(dataclasses.asdict(beats)))
     return result
 
 
@@ -138,41 +127,3 @@ def _changes(shapes: dict[str, Sphygmogram]) -> pd.DataFrame:
         before, after = map(_values, shapes.values())
         rows = [(n, before[n], after[n], change_percent(before[n], after[n])) for n in before]
     return pd.DataFrame(rows, columns=["index", "before", "after", "change_percent"])
-
-
-def _study_shapes(tables: Tables) -> pd.DataFrame:
-    return long_form(tables["indices"], "{column}", {"augmentation": "augmentation"})
-
-
-def _study_changes(tables: Tables) -> pd.DataFrame:
-    table = tables["changes"]
-    table = table.assign(section="all", index=table["index"].str.replace("_", "/"))
-    return long_form(table, "{index} {column}", {"change_percent": "change (%)"})
-
-
-pulse = one_call(Settings, measure)
-TOPICS = (
-    Topic("augmentation", "Pulse: late wave over early", _study_shapes, of_eeg=False),
-    Topic(
-        "pulse",
-        "Pulse shape",
-        _study_changes,
-        note="h3/h1 jumps when the tidal wave fades. Prefer the augmentation.",
-        of_eeg=False,
-        of_changes=True,
-    ),
-    Topic(
-        "variability",
-        "Heart rate variability",
-        columns_of(
-            "variability",
-            "{column}",
-            rate_bpm="heart rate (bpm)",
-            sdnn_ms="SDNN (ms)",
-            rmssd_ms="RMSSD (ms)",
-            lf_hf="LF/HF",
-        ),
-        of_eeg=False,
-        by_length=("SDNN",),
-    ),
-)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.core import CoreMeasure
 from zafu.analyses.explaining import BLINKS, DROWSINESS, LEFT_OUT_TIME, MUSCLE
 from zafu.analyses.result import Result
@@ -21,7 +20,6 @@ from zafu.analyses.rhythms import (
 )
 from zafu.analyses.rhythms.band import BAND_HZ
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
-from zafu.analyses.topics import Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.files.names import preferred_channels
 from zafu.numerics.windows import FloatArray, label_shares, ratio
@@ -29,12 +27,6 @@ from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
-TITLE = "Rhythms"
-DESCRIPTION = (
-    "Windows of {window_s:g} s were labelled by their leading rhythm, from the autoregressive"
-    " roots of sub-bands (Liao 2007)."
-)
-BY_CHANNEL = ("shares", "labels")
 TIME_IN_ALPHA = CoreMeasure(
     "time in alpha",
     "%",
@@ -43,7 +35,6 @@ TIME_IN_ALPHA = CoreMeasure(
     pushed_by={BLINKS: "down", MUSCLE: "down", DROWSINESS: "down", LEFT_OUT_TIME: "either way"},
     study_twins=("alpha (%)",),
 )
-CORE_MEASURES = (TIME_IN_ALPHA,)
 _IN_WORDS = {
     "flat": "very quiet activity",
     "chi": "fast waves riding on slow ones (chi)",
@@ -58,12 +49,12 @@ _IN_WORDS = {
 
 @dataclass(frozen=True)
 class Settings(Criteria):
+    """The keywords of ``zafu.rhythms``, which ``method.py`` describes."""
+
     channel: str = "Oz"
-    """Whose root frequencies are drawn and saved."""
     frame_s: float = 10.0
     map_label: str = "beta"
     maps: int = 6
-    """How many of the frames are drawn as maps, evenly spaced."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -124,11 +115,11 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         Track.of(TIME_IN_ALPHA, found.times_s, 100 * alpha),
         Track("Time in alpha", "%", found.times_s, 100 * alpha, repeats=TIME_IN_ALPHA.name),
     ]
-    result.add("shares", "Shares (%)", _shares(eeg, "section", list(masks), shares))
-    result.add("frames", "Shares (%) over time", _shares(eeg, "start_s", starts_s, frames))
-    result.add("labels", "Runs of one label", _spans(eeg, found))
+    result.add("shares", _shares(eeg, "section", list(masks), shares))
+    result.add("frames", _shares(eeg, "start_s", starts_s, frames))
+    result.add("labels", _spans(eeg, found))
     tracked = pd.DataFrame({"time_s": roots.times_s, "channel": channel} | tracks)
-    result.add("roots", f"Root frequencies at {channel}", tracked)
+    result.add("roots", tracked)
     return result
 
 
@@ -141,7 +132,3 @@ def _spans(eeg: Prepared, found: Rhythms) -> pd.DataFrame:
     channel, label, start_s, end_s = found.spans()
     names = {"channel": np.array(eeg.channels)[channel], "label": np.array(LABELS)[label]}
     return pd.DataFrame(names | {"start_s": start_s, "end_s": end_s})
-
-
-rhythms = one_call(Settings, measure)
-TOPICS = (Topic("rhythms", "Rhythm shares", columns_of("shares", "{column} (%)", *LABELS)),)

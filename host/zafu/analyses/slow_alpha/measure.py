@@ -5,26 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.result import Result
 from zafu.analyses.rhythms.band import BAND_HZ, RATE_HZ
 from zafu.analyses.slow_alpha import Criteria, SlowAlpha, find_slow_alpha
 from zafu.analyses.spectra import welch_spectrum
 from zafu.analyses.spectra.measure import prepared_for_spectra
 from zafu.analyses.tidy import left_out_notes, section_masks, tidy
-from zafu.analyses.topics import Topic, columns_of
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import ratio
 from zafu.signals.prepare import Outline
 from zafu.signals.recording import Recording
 
-TITLE = "Slow alpha"
-DESCRIPTION = (
-    "Slow alpha was a sub-band root of {f3_hz[0]:g}-{f3_hz[1]:g} Hz that lasted {shortest_s:g} s"
-    " (Liao 2007)."
-)
-BY_CHANNEL = ("shares", "spans")
 Settings = Criteria
 _SOFT_EDGE_HZ = 0.25
 
@@ -75,9 +67,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     )
     share = 100 * ratio(found.present.sum(axis=0), found.judged.sum(axis=0))
     result.tracks.append(Track("Time in slow alpha", "%", found.times_s, share))
-    result.add("shares", "Time in slow alpha", shares)
+    result.add("shares", shares)
     times_s = {"start_s": found.start_s, "end_s": found.end_s}
-    result.add("spans", "Spans of slow alpha", pd.DataFrame(spans | times_s))
+    result.add("spans", pd.DataFrame(spans | times_s))
     return result
 
 
@@ -96,7 +88,3 @@ def _doubt(recording: Recording, channel: str, settings: Settings) -> str:
             f" But alpha peaks at {peak_hz:.3g} Hz there, so slower waves may have pulled it down."
         )
     return ""
-
-
-slow_alpha = one_call(Settings, measure)
-TOPICS = (Topic("slow-alpha", TITLE, columns_of("shares", "{column}", percent="slow alpha (%)")),)

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zafu.analyses.calls import one_call
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import BANDS_HZ, Spectrum, core, welch_spectrum
 from zafu.analyses.tidy import left_out_notes, map_notes, tidy, usable_percent
-from zafu.analyses.topics import Course, Maps, Tables, Topic, in_decibels, long_form
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray, window_starts
@@ -20,27 +18,16 @@ from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 from zafu.wording import joined
 
-TITLE = "Spectra"
-DESCRIPTION = (
-    "Spectra and coherence were estimated by Welch's method, in half-overlapping Hann windows of"
-    " {window_s:g} s at 0.3-50 Hz. Regional powers were means in decibels over windows of 2 s, and"
-    " the aperiodic exponent was fitted from 2 to 30 Hz with the peaks left out."
-)
-BY_CHANNEL = ("band_power", "alpha_peak", "density")
-CORE_MEASURES = core.CORE_MEASURES
-_LEAST_WINDOWS = 4
-_OVERLAP_LOSS = 1.056  # half-overlapping Hann windows are not quite independent
-
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.spectra``, which ``method.py`` describes."""
+
     window_s: float = 4.0
     frame_s: float = 30.0
-    """The step of the measures over time. It is never less than two windows."""
     bands_hz: dict[str, tuple[float, float]] = field(default_factory=BANDS_HZ.copy)
     peak_search_hz: tuple[float, float] = (7.0, 14.0)
     map_band: str = "alpha"
-    """The band whose power and coherence are mapped for each section."""
 
     def __post_init__(self) -> None:
         require(1 <= self.window_s <= 60, "window_s", self.window_s, "1 to 60")
@@ -109,13 +96,13 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         *core.power_tracks(eeg, bands),
         *core.shape_tracks(eeg, recording.raw.info["sfreq"], settings.peak_search_hz),
     ]
-    result.add("band_power", "Band power", _band_table(eeg, "section", spectra, settings))
-    result.add("alpha_peak", "Alpha peak", _peak_table(eeg, "section", spectra, settings))
-    result.add("coherence", "Coherence of each pair", _pair_table(eeg, spectra))
-    result.add("density", "Power density", _density_table(eeg, spectra))
+    result.add("band_power", _band_table(eeg, "section", spectra, settings))
+    result.add("alpha_peak", _peak_table(eeg, "section", spectra, settings))
+    result.add("coherence", _pair_table(eeg, spectra))
+    result.add("density", _density_table(eeg, spectra))
     if frames:
         for name, table in (("band_power", _band_table), ("alpha_peak", _peak_table)):
-            result.add(f"{name}_over_time", "Over time", table(eeg, "time_s", frames, settings))
+            result.add(f"{name}_over_time", table(eeg, "time_s", frames, settings))
     return result
 
 
@@ -182,45 +169,3 @@ def _density_table(eeg: Prepared, spectra: dict[str, Spectrum]) -> pd.DataFrame:
         {"section": spectra, "channel": eeg.channels, "hz": hz[kept]},
         density_uv2_per_hz=[each.density[:, kept] for each in spectra.values()],
     )
-
-
-def _powers(tables: Tables) -> pd.DataFrame:
-    bands = tables["band_power"]
-    absolute = in_decibels(long_form(bands, "{band} {column}", {"power_uv2": "power (dB)"}))
-    return pd.concat([absolute, long_form(bands, "relative {band}", {"relative": "relative"})])
-
-
-def _coherence(tables: Tables) -> pd.DataFrame:
-    """Take off the bias of few windows, or every short section would differ from a long one."""
-    pairs = tables["coherence"]
-    windows = pairs["section"].map(tables["band_power"].groupby("section")["windows"].first())
-    count = (windows / _OVERLAP_LOSS).where(windows >= _LEAST_WINDOWS)
-    unbiased = pairs["coherence"] - (1 - pairs["coherence"]) ** 2 / (count - 2 + 1 / count)
-    return long_form(pairs.assign(value_=unbiased), "{band} {column}", {"value_": "coherence"})
-
-
-spectra = one_call(Settings, measure)
-TOPICS = (
-    Topic(
-        "spectra",
-        "Band power",
-        _powers,
-        Course(
-            "density",
-            "density_uv2_per_hz",
-            "{section}",
-            "Frequency (Hz)",
-            "The spectrum of the whole scalp, in dB over 1 µV²/Hz.",
-            over="hz",
-            decibels=True,
-        ),
-        note="0.6 dB is 15 % more power, and 3 dB is twice as much.",
-        maps=Maps("band_power", "power_uv2", "{band}"),
-    ),
-    Topic(
-        "coherence",
-        "Coherence",
-        _coherence,
-        note="The mean over all pairs, less the bias of few windows. It follows the reference.",
-    ),
-)

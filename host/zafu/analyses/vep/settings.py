@@ -10,21 +10,18 @@ from zafu.settings import require
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of ``zafu.vep``, which ``method.py`` describes."""
+
     event: str = "flash"
-    """One name, or several with commas between them."""
     sham: str = "sham"
     channels: tuple[str, ...] = ()
-    """By default all of up to eight, or else the kit's."""
     span_ms: tuple[float, float] = (-100.0, 500.0)
     band_hz: tuple[float, float] = (0.3, 50.0)
     reject_uv: float | None = None
-    """Peak to peak; 0 keeps every trial. By default it follows the person."""
     windows: Literal["papers", "clinical"] = "papers"
     occipital_ms: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """Changes to the windows at O, PO and I sites, such as ``{P2 = [100, 140]}``."""
     central_ms: dict[str, tuple[float, float]] = field(default_factory=dict)
     control: str = "covered"
-    """Sections whose name starts so had the light covered, and are shown as the control."""
 
     def __post_init__(self) -> None:
         (start_ms, end_ms), (low_hz, high_hz) = self.span_ms, self.band_hz

@@ -1,40 +1,26 @@
 """The flash response's tables."""
 
 import itertools
-import math
 
 import numpy as np
 import pandas as pd
 
 from zafu.analyses.vep import peaks as vep_peaks
 from zafu.analyses.vep.responses import Response, Trials
-from zafu.analyses.vep.sizes import Size, ratio_interval, size_of, trials_needed
-from zafu.numerics.windows import FloatArray
-
-Spans = dict[tuple[str, str], list[tuple[FloatArray, FloatArray]]]
-"""By channel and pair of peaks, for each section: its flashes' spans, and its shams'."""
-_SIZES = ["section", "channel", "pair", "size_uv", "error_uv", "clear", "trials", "crosstalk"]
-_RATIOS = (
-    "sections channel pair ratio ci_low ci_high change_uv error_uv less_shams"
-    " flashes_needed at_least"
-).split()
 
 
 def peak_tables(
-    responses: list[Response], channels: tuple[str, ...], which: str
+    by_section: dict[str, list[dict[str, vep_peaks.Peak]]], channels: tuple[str, ...]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the named peaks, and the amplitudes between neighbours."""
-    peaks, sizes = [], []
-    for response in responses:
-        for channel, named in zip(channels, getattr(response, which), strict=True):
-            peaks += [(response.section, channel, name, *peak) for name, peak in named.items()]
-            sizes += [
-                (response.section, channel, *pair)
-                for pair in vep_peaks.peak_to_peak_uv(named).items()
-            ]
+    """Return each channel's named peaks, and the amplitudes between neighbouring ones."""
+    peaks, amplitudes = [], []
+    for section, by_channel in by_section.items():
+        for channel, named in zip(channels, by_channel, strict=True):
+            peaks += [(section, channel, name, *peak) for name, peak in named.items()]
+            amplitudes += [(section, channel, *p) for p in vep_peaks.peak_to_peak_uv(named).items()]
     return (
         pd.DataFrame(peaks, columns=["section", "channel", "peak", "latency_ms", "amplitude_uv"]),
-        pd.DataFrame(sizes, columns=["section", "channel", "pair", "peak_to_peak_uv"]),
+        pd.DataFrame(amplitudes, columns=["section", "channel", "pair", "peak_to_peak_uv"]),
     )
 
 
@@ -109,35 +95,3 @@ def deflections(responses: list[Response], channels: tuple[str, ...]) -> pd.Data
     ]
     columns = ["section", "condition", "channel", "latency_ms", "amplitude_uv", "error_uv"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def sizes(spans: Spans, names: list[str], *, less_shams: bool, spoiled: bool) -> pd.DataFrame:
-    """Return the size of each pair in each section or, ``less_shams``, in those that have any."""
-    rows = []
-    for at, section in enumerate(names):
-        for (channel, pair), each in spans.items():
-            if not less_shams or len(each[at][1]) > 1:
-                size = _size(*each[at], less_shams)
-                clear = size.clear and not spoiled
-                rows.append((section, channel, pair, *size[:2], clear, len(each[at][0]), spoiled))
-    return pd.DataFrame(rows, columns=_SIZES)
-
-
-def size_ratios(spans: Spans, names: list[str], lit: list[int]) -> pd.DataFrame:
-    """Compare each of the ``lit`` sections with the one before, less the shams if all have any."""
-    rows = []
-    for (channel, pair), each in spans.items():
-        less_shams = all(len(each[at][1]) > 1 for at in lit)
-        flashes_uv, shams_uv = (np.concatenate([each[at][kind] for at in lit]) for kind in (0, 1))
-        whole = _size(flashes_uv, shams_uv, less_shams)
-        needed = trials_needed(whole, whole.error_uv * math.sqrt(len(flashes_uv)))
-        for first, second in itertools.pairwise(lit):
-            earlier, later = (_size(*each[at], less_shams) for at in (first, second))
-            ratio = later.size_uv / earlier.size_uv if earlier.size_uv > 0 else math.nan
-            found = ratio, *ratio_interval(later, earlier), *later.minus(earlier)[:2], less_shams
-            rows.append((f"{names[second]}/{names[first]}", channel, pair, *found, *needed))
-    return pd.DataFrame(rows, columns=_RATIOS)
-
-
-def _size(flashes_uv: FloatArray, shams_uv: FloatArray, less_shams: bool) -> Size:
-    return size_of(flashes_uv).minus(size_of(shams_uv)) if less_shams else size_of(flashes_uv)

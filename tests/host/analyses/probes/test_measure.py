@@ -6,7 +6,7 @@ import statsmodels.api as sm
 import zafu
 from tests.host.recording.sessions import events
 from zafu.analyses.probes import answers_to, difference
-from zafu.analyses.probes.measure import TOPICS
+from zafu.analyses.probes.study import TOPICS
 
 
 def sitting(wandering, alpha_uv):
