@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hardware import parts
 from hardware.parts import Device, capacitor, resistor
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 from zafu_firmware import pins
 
 GPIO = {name: number for name, number in vars(pins).items() if name.isupper()}

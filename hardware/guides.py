@@ -8,7 +8,7 @@ from hardware.circuit import GPIO
 from hardware.drawing import Point, Sheet
 from hardware.tables import CONVERTER_SIGNALS, pico_pin
 from zafu.live.panel import BUTTON_BCM, LED_BCM
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 
 # Distance from Cz, where 1 is the circle through Fpz and Oz, and the bearing from the nose.
 _PLACES = {

@@ -6,7 +6,7 @@ from schemdraw import elements, logic
 
 from hardware.circuit import CIRCUIT
 from hardware.drawing import Point, Sheet, title
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 
 
 def _roles(sheet: str) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hardware import spice
 from hardware.circuit import CIRCUIT
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 
 MODULATOR_HZ = 1.024e6
 RAILS_V = (5.25, 3.3, 2.5, -2.5, -3.3)

@@ -27,7 +27,7 @@ FLOORS = (
     "files",
     "sessions",
     "numerics",
-    "moved settings text wording",
+    "settings text wording",
     "errors",
 )
 """From the top down. A room may import only those on lower floors."""
@@ -60,6 +60,7 @@ def test_imports_run_one_way(folder):
 
 def rooms():
     paths = (ROOT / "host/zafu").iterdir()
+    paths = (path for path in paths if path.name != "moved")  # which reaches anything, on demand
     return [p for p in paths if p.name[0] != "_" and (p.suffix == ".py" or any(p.glob("*.py")))]
 
 

@@ -4,7 +4,7 @@ The leads enter on the left and run straight to the converter. Whatever switches
 """
 
 from hardware.pcb import Point
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 
 SIZE = 100.0  # the largest that makers sell at their lowest price
 CHIP = (50.0, 45.5)

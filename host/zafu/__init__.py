@@ -11,4 +11,4 @@ from zafu_firmware import VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 __version__ = VERSION
 __all__ += ["__version__"]
-sys.meta_path.append(OldPaths())
+sys.meta_path.insert(0, OldPaths())

@@ -5,7 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_FORMULA = re.compile(r"(?!-[\d.]+$)'*[=+@-]")
+# What starts a formula in a spreadsheet. A negative number does not. Text that starts with quotes
+# and then so gets one more, or reading it back would take off a quote of the user's.
+_FORMULA = re.compile(r"(?!-[\d.]+$)'*[=+@\t\r-]")
 
 
 def listed(items: list[str], most: int = 12) -> str:

@@ -18,7 +18,8 @@ from zafu.recording.protocol import Protocol, Section
 from zafu.recording.recorder import Recorder
 from zafu.simulator.board import SimulatedBoard
 from zafu.simulator.inputs import Inputs, Reading
-from zafu.sources.kit import Kit, LinkError
+from zafu.sources.amplifier import LinkError
+from zafu.sources.kit import Kit
 from zafu_firmware import ads1299
 from zafu_firmware.app import App
 

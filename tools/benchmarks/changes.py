@@ -14,8 +14,8 @@ from zafu.analyses import registry
 from zafu.analyses.changes import changes
 from zafu.analyses.core import CORE
 from zafu.files.events import Section
+from zafu.sessions.session import MONTAGE
 
-_KIT = ("F3", "Fz", "F4", "Cz", "Pz", "O1", "Oz", "O2")
 _SHARES = ((1, 1), (1, 2), (2, 1), (1, 1, 1), (1, 2, 1))
 _SLOW = ("fourier_ica", "vep")  # which give no track of resting EEG
 
@@ -45,7 +45,7 @@ def measure() -> Iterator[Figure]:
         f"muse_n170/{file.name}" for file in sorted(real_data.FOLDER.glob("muse_n170/*.csv"))
     ]
     groups = {
-        "Ten EEGs of one minute": [unchanged(name, use_channels=_KIT) for name in minutes],
+        "Ten EEGs of one minute": [unchanged(name, use_channels=MONTAGE) for name in minutes],
         "Seven EEGs of two to three minutes": [unchanged(name) for name in longer],
         "Eight minutes of heart, breath and skin": [
             unchanged("body/bio_resting_8min_100hz.csv", rate_hz=100)

@@ -16,9 +16,9 @@ from zafu.analyses import vep
 from zafu.analyses.vep import peaks as vep_peaks
 from zafu.analyses.vep.settings import Settings
 from zafu.numerics.resampling import resample
+from zafu.sessions.session import MONTAGE
 from zafu.signals.prepare import Prepared, Preprocessor
 
-_KIT = ("F3", "Fz", "F4", "Cz", "Pz", "O1", "Oz", "O2")
 _WAVES = ((0.08, 24, 0.011), (0.122, -32, 0.012), (0.19, 36, 0.015))
 
 
@@ -26,7 +26,7 @@ _WAVES = ((0.08, 24, 0.011), (0.122, -32, 0.012), (0.19, 36, 0.015))
 def resting(name: str) -> Prepared:
     """Return a public recording's EEG at the kit's sites, in the analysis's own band."""
     preprocessor = Preprocessor(zafu.load(real_data.FOLDER / name))
-    return preprocessor.prepared(band_hz=Settings().band_hz, channels=_KIT)
+    return preprocessor.prepared(band_hz=Settings().band_hz, channels=MONTAGE)
 
 
 def has_peaks(eeg: Prepared, seed: int) -> bool:

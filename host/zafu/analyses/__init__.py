@@ -4,7 +4,3 @@ Its ``__init__`` has the array functions: microvolts, channels by samples, in; a
 ``measure`` turns a ``Recording`` into a ``Result``, ``figures`` draws that, and ``method`` holds
 the public call and what ``contract.py`` asks it to declare.
 """
-
-from zafu.moved import former_names
-
-__getattr__ = former_names(__name__)

@@ -35,9 +35,10 @@ def serve(
     """Run the hall page. Interrupted sessions are recovered first."""
     import waitress
 
+    from zafu.live.guard import is_loopback, stored_token
     from zafu.live.panel import Panel, running
     from zafu.live.station import Station
-    from zafu.live.web import MAX_BODY_BYTES, create_app, is_loopback, stored_token
+    from zafu.live.web import MAX_BODY_BYTES, create_app
     from zafu.recording.protocol import load_protocol
 
     chosen = sources.chosen_source(source, port, simulate, spi, options=option, channels=channels)

@@ -103,7 +103,8 @@ def compare(
     ] = None,
 ) -> None:
     """Run the study's statistics on any table of measures."""
-    from zafu.study.tables import compare_table, in_words
+    from zafu.study.sentences import in_words
+    from zafu.study.tables import compare_table
 
     print(in_words(compare_table(table, by, out, pair=pair, person=person, skip=skip or ())))
     print(f"Wrote {out / 'tests.csv'} and {out / 'report.html'}")

@@ -32,7 +32,7 @@ def make_legible(figure: Figure) -> str:
             axis.set_ticks(axis.get_majorticklocs())
             axis.set_major_formatter(ticker.FixedFormatter(names))
     told = ", ".join(f"{number} is {name}" for name, number in key.items())
-    return f" For want of a font, {told}." * bool(key)
+    return f" For want of a font, {told}." if key else ""
 
 
 def _parts(artist: Any) -> Iterator[Any]:

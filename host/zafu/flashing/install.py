@@ -10,7 +10,8 @@ from pathlib import Path
 
 from zafu import __version__
 from zafu.errors import ZafuError
-from zafu.sources.kit import Kit, LinkError
+from zafu.sources.amplifier import LinkError
+from zafu.sources.kit import Kit
 from zafu.sources.ports import kit_ports
 from zafu_firmware import link
 

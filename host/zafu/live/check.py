@@ -12,9 +12,8 @@ from zafu.analyses.pulse import judge_sphygmogram
 from zafu.errors import ZafuError
 from zafu.numerics.impedance import impedance_ohm
 from zafu.recording import computer, contact
-from zafu.recording.protocol import MONTAGE
 from zafu.sessions.frames import Frame, Samples, unpack
-from zafu.sessions.session import hours_of_room
+from zafu.sessions.session import MONTAGE, hours_of_room
 from zafu.sources.amplifier import Layout, LinkError
 from zafu.sources.kit import Kit, kit_layout
 from zafu.wording import listed

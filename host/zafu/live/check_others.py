@@ -63,7 +63,7 @@ def _clock(frames: list[Frame], layout: Layout) -> Finding:
     return Finding(
         "Sample clock",
         f"{error:+.2%} from nominal, and its stamps stray by {stray_ms:.1f} ms",
-        "It does not send at the rate that it states. Check its settings." * bool(wrong),
+        "It does not send at the rate that it states. Check its settings." if wrong else "",
         float(error),
     )
 
@@ -71,6 +71,6 @@ def _clock(frames: list[Frame], layout: Layout) -> Finding:
 def _loss(frames: list[Frame], layout: Layout) -> Finding:
     total = frames[-1].number + frames[-1].sample_count
     lost = total - sum(frame.sample_count for frame in frames)
-    cure = "Bring its receiver nearer, and away from other radios and USB 3 ports." * bool(lost)
+    cure = "Bring its receiver nearer, and away from other radios and USB 3 ports." if lost else ""
     text = f"{lost} of {total} samples, by its {layout.facts['timing']['loss_found_by']}"
     return Finding("Loss", text, cure, lost)

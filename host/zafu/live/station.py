@@ -195,7 +195,7 @@ class Station:
     def _alarms(self) -> list[str]:
         recorder = self._order and self._order.recorder
         if not recorder:
-            return ["The last sitting failed, or was cut short."] * self.failed
+            return ["The last sitting failed, or was cut short."] if self.failed else []
         room_s = self.health.facts(self.monitor.layout)["room_s"]
         noun = "amplifier" if self._source.is_foreign else "kit"
         return [] if self.saving else health.alarms(recorder.status, room_s, noun)

@@ -10,8 +10,6 @@ from flask import Flask, Response, abort, jsonify, send_file
 from zafu.errors import ZafuError
 from zafu.live import downloads, sounds
 from zafu.live.guard import field, guard
-from zafu.live.guard import is_loopback as is_loopback
-from zafu.live.guard import stored_token as stored_token
 from zafu.live.station import Station
 from zafu.recording.screening import QUESTIONS
 from zafu.settings import require

@@ -18,10 +18,10 @@ def fill(values: FloatArray, lost: BoolArray, wild: BoolArray) -> None:
     A line across them would cut through any mains hum, and leave a spike as large as it. This is
     the method of Janssen, Veldhuis and Vries (1986). It learns nothing from ``wild`` samples.
     """
-    at = np.flatnonzero(lost)
-    if not len(at) or len(at) == len(values):
+    missing = np.flatnonzero(lost)
+    if not len(missing) or len(missing) == len(values):
         return
-    values[at] = np.interp(at, np.flatnonzero(~lost), values[~lost])
+    values[missing] = np.interp(missing, np.flatnonzero(~lost), values[~lost])
     whole = np.flatnonzero(all_usable(~(lost | wild), np.arange(len(values)), _ORDER + 2))
     if len(whole) < 4 * _ORDER:
         return
@@ -30,12 +30,15 @@ def fill(values: FloatArray, lost: BoolArray, wild: BoolArray) -> None:
     weights = np.linalg.solve(past.T @ past + floor * np.eye(_ORDER), past.T @ rows[:, -1])
     surprise = np.convolve([1, *-weights], [1, -1])
     both_ways, reach = np.correlate(surprise, surprise, "full"), _ORDER + 1
-    at = at[(at >= reach) & (at < len(values) - reach)]
-    if not len(at):
+    missing = missing[(missing >= reach) & (missing < len(values) - reach)]
+    if not len(missing):
         return
-    apart = [at[step:] - at[: len(at) - step] for step in range(min(reach + 1, len(at)))]
+    apart = [
+        missing[step:] - missing[: len(missing) - step]
+        for step in range(min(reach + 1, len(missing)))
+    ]
     bands = [np.append(both_ways[reach:], 0)[np.minimum(each, reach + 1)] for each in apart]
     coupling = sparse.diags(bands[:0:-1] + bands, range(1 - len(bands), len(bands)), format="csc")
-    around = values[at[:, None] + np.arange(-reach, reach + 1)]
-    best = values[at] - spsolve(coupling, around @ both_ways)
-    values[at] = best.clip(around.min(axis=1), around.max(axis=1))
+    around = values[missing[:, None] + np.arange(-reach, reach + 1)]
+    best = values[missing] - spsolve(coupling, around @ both_ways)
+    values[missing] = best.clip(around.min(axis=1), around.max(axis=1))

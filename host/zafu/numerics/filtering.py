@@ -14,7 +14,9 @@ def filter_both_ways(sections: FloatArray, values: FloatArray, pad: int) -> None
     head, tail = values[pad:0:-1].copy(), values[-2 : -pad - 2 : -1].copy()
     for parts in ((head, values, tail), (tail[::-1], values[::-1])):
         pieces = [
-            part[at : at + _AT_ONCE] for part in parts for at in range(0, len(part), _AT_ONCE)
+            part[index : index + _AT_ONCE]
+            for part in parts
+            for index in range(0, len(part), _AT_ONCE)
         ]
         state = signal.sosfilt_zi(sections) * pieces[0][0]
         for piece in pieces:

@@ -34,7 +34,8 @@ def directions(positions_m: FloatArray) -> FloatArray:
     if len(points) >= 16:  # fewer do not pin a sphere down, so the origin serves
         terms = np.column_stack([2 * points, np.ones(len(points))])
         fit, _, rank, _ = np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=1e-4)
-        points = points - fit[:3] * (rank == 4)
+        if rank == 4:  # or they lie in one plane
+            points = points - fit[:3]
     unit = np.full(positions_m.shape, np.nan)
     unit[known] = points / np.linalg.norm(points, axis=1, keepdims=True)
     return unit

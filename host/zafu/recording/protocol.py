@@ -10,8 +10,7 @@ from typing import Any, Literal
 
 from shared_dsp.rules import PHASE_BANDS, PHASE_NAMES, RATES_HZ
 from zafu.errors import ZafuError
-from zafu.sessions.session import AUXILIARY_CHANNELS as AUXILIARY_CHANNELS
-from zafu.sessions.session import MONTAGE as MONTAGE
+from zafu.sessions.session import AUXILIARY_CHANNELS, MONTAGE
 from zafu.settings import from_table, require
 from zafu.text import read_toml
 from zafu.wording import spelled_as

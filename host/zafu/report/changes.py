@@ -130,7 +130,7 @@ def _shown(table: pd.DataFrame, sections: Sequence[Section]) -> pd.DataFrame:
     for row in table.itertuples():
         heading = as_sentence(f"{row.measure} ({row.unit})" if row.unit else row.measure)
         cells = rows.setdefault(heading, {row.against: rounded(row.value_before)})
-        star = " *" * row.clear
+        star = " *" if row.clear else ""
         cells[row.section] = f"{rounded(row.value)}{star}\n({_change(row)})"
     shown = pd.DataFrame(rows.values()).fillna("–")
     names = dict.fromkeys([*(section.name for section in sections), *shown])
@@ -171,8 +171,8 @@ def _pictures(table: pd.DataFrame) -> Iterator[Picture]:
     figure, grid = look.new_figure(count, columns, height_in=0.2 + 1.45 * count)
     for axes in grid.flat:
         axes.set_axis_off()
-    for at, (measure, rows) in enumerate(measures):
-        axes = grid.flat[at + blank * (at >= main)]
+    for index, (measure, rows) in enumerate(measures):
+        axes = grid.flat[index + blank * (index >= main)]
         axes.set_axis_on()
         first = rows.iloc[0]
         colour = look.series_colour(int(first["confound"]))

@@ -70,7 +70,7 @@ def recording_facts(recording: Recording) -> dict[str, str]:
     facts |= {
         "Participant": session["participant"],
         "Started": session["started"].replace("T", " ")
-        + ", by a clock that was not set" * (session.get("clock_trusted") is False),
+        + (", by a clock that was not set" if session.get("clock_trusted") is False else ""),
         "Protocol": f"{session['protocol']['name']}, {_ENDINGS[session['status']]}",
         "About": session["protocol"]["description"],
         "Flashes": f"{session['flashes']}, and {session['shams']} shams",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from zafu.wording import as_cell
 
 
 def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing: str = "") -> None:
@@ -16,7 +16,7 @@ def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing
     path.parent.mkdir(parents=True, exist_ok=True)
     safe = rows.rename(columns=_as_text)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
-        if any(_as_text(value) is not value for value in safe[column].unique()):
+        if any(as_cell(text) != text for text in safe[column].unique() if isinstance(text, str)):
             safe[column] = safe[column].map(_as_text)
     safe.to_csv(
         path,
@@ -48,11 +48,5 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def as_typed(cell: Any) -> Any:
-    """Return a cell of ``write_table`` without the quote that it put before a formula."""
-    quoted = isinstance(cell, str) and cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS)
-    return cell[1:] if quoted else cell
-
-
 def _as_text(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+    return as_cell(value) if isinstance(value, str) else value

@@ -128,11 +128,11 @@ def _traces(
     figure, grid = look.new_figure(height_in=max(1 + 0.3 * len(names), 2.2))
     axes = grid[0, 0]
     every = max(int(raw.info["sfreq"] / 250), 1)
-    for at, (name, row) in enumerate(zip(names, rows, strict=True)):
+    for index, (name, row) in enumerate(zip(names, rows, strict=True)):
         times_s = start_s + np.arange(0, len(row), every) / raw.info["sfreq"]
         # A bad channel is held to its row, so that it cannot hide the good ones.
         shown = row[::every].clip(-0.5, 0.5) if name in faults else row[::every]
-        axes.plot(times_s, shown - at, color=_BAD if name in faults else look.INK, linewidth=0.6)
+        axes.plot(times_s, shown - index, color=_BAD if name in faults else look.INK, linewidth=0.6)
     end_s = min(start_s + _STRETCH_S, raw.duration)
     for span in spans:
         if span.start_s < end_s and span.end_s > start_s:
@@ -186,7 +186,7 @@ def _left_out(recording: Recording, quality: Quality) -> Picture:
         codes[:, int(first) : max(int(np.ceil(end)), int(first) + 1)] = causes.index(cause) + 1
     for name, fault in quality.bad_channels.items():
         codes[names.index(name)] = causes.index(fault) + 1
-    colours = [look.PALE, *(look.series_colour(at) for at in range(len(causes)))]
+    colours = [look.PALE, *(look.series_colour(index) for index in range(len(causes)))]
     unit_s, label = look.time_unit(duration_s)
     figure, grid = look.new_figure(height_in=1.4 + 0.15 * min(len(names), _MOST_NAMES))
     axes = grid[0, 0]
@@ -200,7 +200,7 @@ def _left_out(recording: Recording, quality: Quality) -> Picture:
         vmax=len(causes) + 0.5,
     )
     rows = np.arange(len(names))[:: -(-len(names) // _MOST_NAMES)]
-    axes.set_yticks(rows, [look.brief(names[at]) for at in rows], size=8)
+    axes.set_yticks(rows, [look.brief(names[index]) for index in rows], size=8)
     axes.set_xlabel(label)
     look.mark_sections(axes, recording.sections, unit_s)
     keys = [Patch(color=c, label=text) for c, text in zip(colours, ["used", *causes], strict=True)]

@@ -40,7 +40,7 @@ class Viewer:
         except UnsuitableError:
             pass  # a pulse alone can still be seen and marked
         self._given_spans = self._spans() - set(self._earlier.spans)
-        by_hand = {raw.ch_names[at] for at in self._earlier.bad_channels.values()}
+        by_hand = {raw.ch_names[index] for index in self._earlier.bad_channels.values()}
         self._given_bad = set(raw.info["bads"]) - by_hand
 
     def window(self) -> Any:
@@ -120,6 +120,6 @@ class Viewer:
         for note in raw.annotations:
             first = round((note["onset"] - raw.first_time) * rate_hz)
             end = first + round(note["duration"] * rate_hz)
-            first, end = (int(min(max(at, 0), raw.n_times)) for at in (first, end))
+            first, end = (int(min(max(index, 0), raw.n_times)) for index in (first, end))
             spans.add((str(note["description"]), first, end - first))
         return spans

@@ -10,13 +10,9 @@ from typing import Self
 from shared_dsp.rules import STEP_S
 from zafu.errors import ZafuError
 from zafu.sessions.frames import Frame
-from zafu.sources.amplifier import Amplifier, FaultError, Layout, Silence
-from zafu.sources.amplifier import LinkError as LinkError
+from zafu.sources.amplifier import Amplifier, FaultError, Layout, LinkError, Silence
 from zafu.sources.connection import TRIES, Connection
-from zafu.sources.ports import USB_ID as USB_ID
-from zafu.sources.ports import find_port as find_port
-from zafu.sources.ports import kit_ports as kit_ports
-from zafu.sources.ports import open_port
+from zafu.sources.ports import find_port, open_port
 from zafu_firmware import ads1299, link
 
 _NEVER = 1 << 32

@@ -11,7 +11,11 @@ from zafu.study.sheets import heading_key
 from zafu.wording import listed
 
 _MOST_WARNINGS = 4
-_UNLIKE_SIZE = 8.0
+_MOST_KINDS = 6
+_OPENING = 20  # characters
+_UNLIKE_AMPLITUDE = (
+    8.0  # people differ by about four times, and a wrong unit or gain by ten or more
+)
 
 
 def cautions(setup: pd.DataFrame) -> list[str]:
@@ -26,10 +30,10 @@ def cautions(setup: pd.DataFrame) -> list[str]:
             f"The signals of {one} and of {other} suggest different references: {sign}.{CURE}"
             for (_, one, other), sign in unlike_references(setup).items()
         ]
-    sizes = setup["size_uv"] / setup["size_uv"].dropna().quantile(0.5, "lower")
-    if len(odd := setup[(sizes > _UNLIKE_SIZE) | (sizes < 1 / _UNLIKE_SIZE)]):
+    amplitudes = setup["size_uv"] / setup["size_uv"].dropna().quantile(0.5, "lower")
+    if len(odd := setup[(amplitudes > _UNLIKE_AMPLITUDE) | (amplitudes < 1 / _UNLIKE_AMPLITUDE)]):
         found.append(
-            f"The EEG is over {_UNLIKE_SIZE:g} times larger or smaller than the others' in"
+            f"The EEG is over {_UNLIKE_AMPLITUDE:g} times larger or smaller than the others' in"
             f" {_who(setup, odd)}. Check the unit and the gain."
         )
     if len(lacking := setup[setup["bad"] != ""]):
@@ -76,7 +80,8 @@ def _design(setup: pd.DataFrame) -> list[str]:
 def _misreadings(setup: pd.DataFrame) -> list[str]:
     """Pass on each kind of warning from the readers, the rarest first."""
     rows = setup.explode("warnings").dropna(subset="warnings")
-    kinds = [re.sub(r"\S*[\d.]\S* ", "", text)[:20] for text in rows["warnings"]]
+    # Two warnings are of a kind if they open alike, once names of files and numbers are taken out.
+    kinds = [re.sub(r"\S*[\d.]\S* ", "", text)[:_OPENING] for text in rows["warnings"]]
     alike = sorted((some for _, some in rows.groupby(np.array(kinds), sort=False)), key=len)
     return [
         f"Reading {_who(setup, some)} gave a warning such as: {some['warnings'].iloc[0]}"
@@ -85,14 +90,18 @@ def _misreadings(setup: pd.DataFrame) -> list[str]:
 
 
 def _split(setup: pd.DataFrame, column: str) -> str:
+    """Say who has each value of a column. Of a montage, name the channels that not all have."""
     kinds = list(setup.groupby(column, sort=False))
-    shared = set.intersection(*(set(text.split("\n")[1:]) for text, _ in kinds))
     told = []
-    for text, rows in kinds:
-        name, *channels = text.split("\n")
-        own = listed([channel for channel in channels if channel not in shared], 4)
-        told.append(f"{name}{f' (with {own})' * bool(own)} in {_who(setup, rows)}")
-    return "; ".join(told[:6]) + f"; and {len(told) - 6} more" * (len(told) > 6)
+    for value, rows in kinds:
+        if column == "montage":
+            shared = set.intersection(*(set(other) for other, _ in kinds))
+            own = listed([channel for channel in value if channel not in shared], 4)
+            value = f"{len(value)} channels (with {own})" if own else f"{len(value)} channels"
+        told.append(f"{value} in {_who(setup, rows)}")
+    if len(told) > _MOST_KINDS:
+        told[_MOST_KINDS:] = [f"and {len(told) - _MOST_KINDS} more"]
+    return "; ".join(told)
 
 
 def _who(setup: pd.DataFrame, some: pd.DataFrame) -> str:

@@ -1,6 +1,5 @@
 """The few numbers of each recording that a study compares. Each method names its own."""
 
-import functools
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
@@ -9,10 +8,9 @@ import pandas as pd
 from zafu.analyses import registry
 from zafu.analyses.topics import Topic, in_decibels, long_form
 from zafu.report import core_values
-from zafu.report.output import as_typed
 from zafu.study import sheets
 from zafu.study.roster import WHO, condition_order
-from zafu.wording import spelled_as
+from zafu.wording import from_cell, spelled_as
 
 Reader = Callable[[str, Path], pd.DataFrame | None]
 _LEADING = ("rhythms", "spectra", "vep", "pulse", "alpha_maps", "microstates")
@@ -36,7 +34,13 @@ class StoredTables(Mapping[str, pd.DataFrame]):
             table = pd.read_csv(path, dtype=words, keep_default_na=False, na_values=[""])
         except (FileNotFoundError, pd.errors.EmptyDataError):
             raise MissingTableError(name) from None
-        return table.assign(**{word: table[word].map(as_typed) for word in words if word in table})
+        return table.assign(
+            **{
+                word: table[word].map(from_cell, na_action="ignore")
+                for word in words
+                if word in table
+            }
+        )
 
     def __iter__(self) -> Iterator[str]:
         return (path.stem for path in sorted(self._folder.glob("*.csv")))
@@ -126,18 +130,3 @@ def by_topic(
 def _baseline_first(levels: list[str], baseline: str | None) -> list[str]:
     first = spelled_as(baseline, levels) if baseline else None
     return sorted(levels, key=lambda level: level != first)
-
-
-# The same topics, in the shapes in which they were first offered.
-TOPICS = {name: (t.title, functools.partial(measures, name)) for name, t in OFFERED.items()}
-COURSES = {
-    name: (
-        f"{METHOD_OF[name].folder}/{over.table}",
-        over.value,
-        over.panel,
-        over.axis,
-        over.caption,
-    )
-    for name, topic in OFFERED.items()
-    if (over := topic.course) and over.over == "time_s"
-}

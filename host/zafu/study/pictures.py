@@ -20,6 +20,7 @@ from zafu.wording import as_sentence
 
 _MOST_PANELS = 24
 _MOST_COURSES = 12
+_MOST_DOTS = 40
 
 
 def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
@@ -33,7 +34,9 @@ def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
 
 def _legend(figure: Any, axes: Any, names: list[str]) -> None:
     if len(names) > 1:
-        lines = [axes.plot([], [], color=look.series_colour(at))[0] for at in range(len(names))]
+        lines = [
+            axes.plot([], [], color=look.series_colour(index))[0] for index in range(len(names))
+        ]
         figure.legend(lines, names, loc="outside lower center", ncols=min(len(names), 4))
 
 
@@ -60,17 +63,19 @@ def points(values: pd.DataFrame, groups: list[str]) -> Picture:
             colour = look.series_colour(number := groups.index(group))
             wide = people.groupby(["participant", "place"])["value"].mean().unstack()
             wide = wide.reindex(columns=places)
-            at = np.arange(len(places)) + 0.6 * (number + 0.5) / len(groups) - 0.3
+            columns_x = np.arange(len(places)) + 0.6 * (number + 0.5) / len(groups) - 0.3
             shifts = np.linspace(-0.08, 0.08, len(wide))[:, None] / len(groups)
-            axes.plot((at + shifts).T, wide.to_numpy().T, ".-", color=colour, alpha=0.55, lw=0.4)
-            axes.plot(at, wide.mean(), "_", color=colour, markersize=20, markeredgewidth=2.5)
+            axes.plot(
+                (columns_x + shifts).T, wide.to_numpy().T, ".-", color=colour, alpha=0.55, lw=0.4
+            )
+            axes.plot(columns_x, wide.mean(), "_", color=colour, markersize=20, markeredgewidth=2.5)
         axes.set_xticks(range(len(places)), places, rotation=45 * (len(places) > 3), size=8)
         axes.tick_params(bottom=any(places))
         axes.set_xlim(-0.5, len(places) - 0.5)
         unit = rows["unit"].iloc[0] if "unit" in rows else ""
         axes.set_title(textwrap.fill(f"{measure} ({unit})" if unit else measure, 24), size=9)
     _legend(figure, panels[0], groups)
-    more = f" The first {_MOST_PANELS} measures are drawn." * (len(measures) > _MOST_PANELS)
+    more = f" The first {_MOST_PANELS} measures are drawn." if len(measures) > _MOST_PANELS else ""
     return Picture(figure, f"Each point is a person, and each bar a mean.{more}")
 
 
@@ -162,7 +167,7 @@ def courses(
             axes.plot(
                 wide.index,
                 wide.to_numpy(),
-                ".-"[len(wide) > 40 :],
+                ".-" if len(wide) <= _MOST_DOTS else "-",
                 color=colour,
                 alpha=0.4,
                 lw=0.5,
@@ -179,7 +184,8 @@ def courses(
     marks = (
         " A ring marks a time that differs from the first section at a plain p under 0.05, as one"
         " in twenty does by chance; a filled one holds after correction."
-    ) * (tests is not None)
+    )
+    marks = marks if tests is not None else ""
     return Picture(figure, f"{caption} Thin lines are people, and thick ones means.{marks}")
 
 

@@ -34,11 +34,6 @@ class Roster:
     """Every column, as text."""
 
 
-def read_roster(sheet: Path) -> pd.DataFrame:
-    """Return each row's participant, group, condition, visit, file, path and options."""
-    return roster_of(sheet).rows
-
-
 def roster_of(sheet: Path) -> Roster:
     """Read a sheet, a BIDS data set, or a folder of sessions and their zips."""
     if root := data_set_of(sheet):

@@ -1,8 +1,8 @@
 """How each of a study's recordings was made, by its header and by its signals."""
 
 import itertools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,25 @@ from zafu.study.maps import positions_of
 
 CURE = " --harmonise brings all to their common channels and one reference."
 SIDES = ("group", "condition")
-_SIGNS: dict[str, tuple[float, Callable[[float, float], str]]] = {
-    "common_share": (
+
+
+class _Sign(NamedTuple):
+    """Something that a reference outside the channels changes."""
+
+    least_difference: float
+    in_words: Callable[[float, float], str]
+
+
+# Each limit lies between what closing the eyes does to real people and what Cz as a reference does.
+_SIGNS = {
+    "common_share": _Sign(
         0.15,
         lambda one, other: (
             f"the mean of the channels holds {100 * one:.0f} % of their power in one, and"
             f" {100 * other:.0f} % in the other"
         ),
     ),
-    "crown": (
+    "vertex_gradient": _Sign(
         0.8,
         lambda one, other: (
             f"the EEG at the top of the head is {2**one:.2g} times that at the ears' level in one,"
@@ -29,7 +39,9 @@ _SIGNS: dict[str, tuple[float, Callable[[float, float], str]]] = {
         ),
     ),
 }
-"""What a reference outside the channels changes: by how much at least, and in words."""
+_FEWEST_RECORDINGS = 3
+_SUSPICIOUS_P = 0.02
+_FEWEST_ELECTRODES, _LEAST_HEIGHT = 5, 0.5  # for a gradient; the height is in radii of the head
 _Results = dict[str, Any]
 
 
@@ -43,14 +55,12 @@ def _reference(results: _Results) -> str:
     )
 
 
-def _montage(results: _Results) -> str:
-    channels = sorted(
-        results["preprocessing"]["use_channels"] or results["recording"]["eeg_channels"]
-    )
-    return "\n".join([f"{len(channels)} channels", *channels])
+def _montage(results: _Results) -> tuple[str, ...]:
+    channels = results["preprocessing"]["use_channels"] or results["recording"]["eeg_channels"]
+    return tuple(sorted(channels))
 
 
-SETUP: dict[str, tuple[Callable[[_Results], str], str]] = {
+SETUP: dict[str, tuple[Callable[[_Results], Hashable], str]] = {
     "montage": (_montage, "Means over channels, maps and interdependence follow it." + CURE),
     "reference": (_reference, "That alone changes every measure of the EEG." + CURE),
     "sampling rate": (
@@ -70,7 +80,7 @@ def setups(rows: pd.DataFrame, results: list[_Results]) -> pd.DataFrame:
         {name: read(each) for name, (read, _) in SETUP.items() if each["quality"]}
         | {name: (each["quality"] or {}).get(name) for name in ("common_share", "size_uv")}
         | {
-            "crown": _crown(each["quality"] or {}),
+            "vertex_gradient": _vertex_gradient(each["quality"] or {}),
             "warnings": each["input"]["warnings"],
             "rereferenced": bool(each["preprocessing"]["reference"]),
             "bad": ", ".join((each["quality"] or {}).get("bad_channels", ())),
@@ -91,23 +101,28 @@ def unlike_references(setup: pd.DataFrame) -> dict[tuple[str, str, str], str]:
     for factor, (sign, (least, words)) in itertools.product(SIDES, _SIGNS.items()):
         levels = setup.dropna(subset=sign).groupby(factor, sort=False)[sign]
         for (one, first), (other, second) in itertools.combinations(levels, 2):
-            if min(len(first), len(second)) < 3 or abs(first.median() - second.median()) <= least:
+            if (
+                min(len(first), len(second)) < _FEWEST_RECORDINGS
+                or abs(first.median() - second.median()) <= least
+            ):
                 continue
             apart = first.min() > second.max() or second.min() > first.max()
-            if apart or stats.mannwhitneyu(first, second).pvalue < 0.02:
+            if apart or stats.mannwhitneyu(first, second).pvalue < _SUSPICIOUS_P:
                 found[factor, one, other] = words(first.median(), second.median())
     return found
 
 
-def _crown(quality: _Results) -> float:
-    """Return how the EEG's size goes from the ears' level to the top of the head, in doublings.
+def _vertex_gradient(quality: _Results) -> float:
+    """Return how often the EEG's amplitude doubles from the ears' level to the top of the head.
 
-    Electrodes near a reference are quiet. Blinks and alpha tilt the size from front to back.
+    Electrodes near a reference are quiet. Blinks and alpha tilt it from front to back.
     """
     names = [name for name in quality.get("good_channels", ()) if quality["rms_uv"][name]]
     places = montage.directions(positions_of(names).to_numpy()) if names else np.empty((0, 3))
     known = np.isfinite(places).all(axis=1)
-    if known.sum() < 5 or np.ptp(places[known, 2]) < 0.5:
+    if known.sum() < _FEWEST_ELECTRODES or np.ptp(places[known, 2]) < _LEAST_HEIGHT:
         return np.nan
-    sizes = np.log2([quality["rms_uv"][name] for name in names])[known]
-    return np.linalg.lstsq(np.column_stack([np.ones(len(sizes)), places[known, 1:]]), sizes)[0][2]
+    doublings = np.log2([quality["rms_uv"][name] for name in names])[known]
+    _, forwards, upwards = places[known].T
+    terms = np.column_stack([upwards, forwards, np.ones(len(doublings))])
+    return np.linalg.lstsq(terms, doublings)[0][0]

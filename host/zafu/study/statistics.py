@@ -138,7 +138,9 @@ def correlations(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
     for one, other in itertools.product(left, right):
         both = pd.concat([left[one], right[other]], axis=1).dropna()
         r, p = _pearson(pairs := both.to_numpy())
-        fewer = [_pearson(np.delete(pairs, at, 0))[1] for at in range(len(pairs)) if p < LEVEL]
+        fewer = [
+            _pearson(np.delete(pairs, index, 0))[1] for index in range(len(pairs)) if p < LEVEL
+        ]
         rows.append((one, other, len(both), r, p, np.nan_to_num(fewer, nan=1).max(initial=p)))
     columns = ["measure", "against", "n", "r", "p", "p_without_one"]
     return adjusted(pd.DataFrame(rows, columns=columns))

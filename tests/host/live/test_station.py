@@ -12,8 +12,9 @@ import zafu
 from tests.host.live.hall import wait_for
 from zafu.live import panel, service, sounds
 from zafu.live.archive import Archive
+from zafu.live.guard import stored_token
 from zafu.live.station import Station
-from zafu.live.web import create_app, stored_token
+from zafu.live.web import create_app
 from zafu.recording.protocol import load_protocol
 from zafu.sources.choice import Source
 

@@ -37,9 +37,11 @@ def cluster_colours(clusters: pd.DataFrame) -> dict[str, str]:
     """Colour each cluster as its region is coloured, or otherwise if that colour is taken."""
     regions = list(clusters.region)
     own = {
-        regions.index(name): at for at, name in enumerate(montage.ALPHA_REGIONS) if name in regions
+        regions.index(name): index
+        for index, name in enumerate(montage.ALPHA_REGIONS)
+        if name in regions
     }
-    spare = (at for at in itertools.count(1) if at not in own.values())
+    spare = (index for index in itertools.count(1) if index not in own.values())
     return {
         name: look.series_colour(own[row] if row in own else next(spare))
         for row, name in enumerate(cluster_names(clusters))

@@ -93,10 +93,12 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     return result
 
 
-def _add_clusters(result: Result[Details], eeg: Prepared, maps: AlphaMaps, by: Settings) -> None:
+def _add_clusters(
+    result: Result[Details], eeg: Prepared, maps: AlphaMaps, settings: Settings
+) -> None:
     epochs, clusters = maps.epochs, cluster_table(eeg, maps)
     numbers, region, channel = clusters.cluster, clusters.region[0], clusters.peak_channel[0]
-    where = f"in the {region} region, " * (region != montage.UNKNOWN)
+    where = f"in the {region} region, " if region != montage.UNKNOWN else ""
     result.summary = (
         f"Alpha led for {result.values['alpha_percent']:.0f} % of the time, and was most often"
         f" strongest {where}at {channel}."
@@ -106,7 +108,7 @@ def _add_clusters(result: Result[Details], eeg: Prepared, maps: AlphaMaps, by: S
     result.notes.insert(
         0, "Clusters are found afresh in each recording, so compare recordings by region."
     )
-    if len(numbers) == 1 and by.clusters is None:
+    if len(numbers) == 1 and settings.clusters is None:
         result.notes.append(
             "The maps were too alike to split. --set alpha-maps.least_gap=0 gives the published"
             " rule, which also keeps clusters that barely differ."

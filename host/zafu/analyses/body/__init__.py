@@ -52,7 +52,7 @@ def breathing_from_beats(times_s: FloatArray, *series: FloatArray) -> tuple[Floa
         return np.empty(0), np.empty(0)
     starts_s = np.arange(times_s[0], times_s[-1] - _WINDOW_S + 1e-6, _STEP_S)
     rates = np.full(len(starts_s), np.nan)
-    for at, start_s in enumerate(starts_s):
+    for index, start_s in enumerate(starts_s):
         inside = slice(*np.searchsorted(times_s, [start_s, start_s + _WINDOW_S]))
         found = [_leading(times_s[inside], values[inside]) for values in series]
         share, rate = max(found)
@@ -60,7 +60,7 @@ def breathing_from_beats(times_s: FloatArray, *series: FloatArray) -> tuple[Floa
             other for its, other in found if its > _LEAST_SHARE and abs(other / rate - 1) > 0.2
         ]
         if share > _LEAST_SHARE and not rivals:
-            rates[at] = rate
+            rates[index] = rate
     return starts_s + _WINDOW_S / 2, rates
 
 

@@ -112,8 +112,10 @@ def _slow_channel(
     return names[0], values, ~covered(bad_spans(raw), RATE_HZ, len(values), 0.5)
 
 
-def _from_belt(recording: Recording, by: Settings, notes: list[str]) -> tuple[str, Track] | None:
-    if not (found := _slow_channel(recording, "resp", by.belt)):
+def _from_belt(
+    recording: Recording, settings: Settings, notes: list[str]
+) -> tuple[str, Track] | None:
+    if not (found := _slow_channel(recording, "resp", settings.belt)):
         return None
     name, belt, usable = found
     breaths_s = find_breaths_s(belt)
@@ -127,9 +129,11 @@ def _from_belt(recording: Recording, by: Settings, notes: list[str]) -> tuple[st
     return name, Track.of(BREATHING_RATE, middles_s, 60 / lengths_s, weights=lengths_s)
 
 
-def _from_heart(recording: Recording, by: Settings, notes: list[str]) -> tuple[str, Track | None]:
+def _from_heart(
+    recording: Recording, settings: Settings, notes: list[str]
+) -> tuple[str, Track | None]:
     try:
-        timing = read_heart(recording, by).timing
+        timing = read_heart(recording, settings).timing
     except UnsuitableError:
         notes.append("Breathing needs a belt, a clean pulse or an ECG.")
         return "", None
@@ -157,8 +161,8 @@ def _from_heart(recording: Recording, by: Settings, notes: list[str]) -> tuple[s
     return timing.channel, Track("Breathing, inferred", "a minute", times_s, rates)
 
 
-def _skin(recording: Recording, by: Settings, notes: list[str]) -> list[Track]:
-    if not (found := _slow_channel(recording, "gsr", by.skin)):
+def _skin(recording: Recording, settings: Settings, notes: list[str]) -> list[Track]:
+    if not (found := _slow_channel(recording, "gsr", settings.skin)):
         notes.append("There is no skin conductance channel.")
         return []
     name, skin_us, usable = found
@@ -172,7 +176,7 @@ def _skin(recording: Recording, by: Settings, notes: list[str]) -> list[Track]:
         return []
     starts = np.arange(len(skin_us) // RATE_HZ) * RATE_HZ
     known, times_s = all_usable(usable, starts, RATE_HZ), starts / RATE_HZ + 0.5
-    responses_s, _ = find_responses(skin_us, least_us=by.response_us)
+    responses_s, _ = find_responses(skin_us, least_us=settings.response_us)
     counts = np.bincount(responses_s.astype(int), minlength=len(starts) + 1)[: len(starts)]
     return [
         Track(
@@ -192,9 +196,10 @@ def _by_section(recording: Recording, track: Track) -> list[float]:
 
 def _summary(table: pd.DataFrame, source: str, inferred: bool) -> str:
     breaths, level, responses = (value_range(table[column], 1) for column in _COLUMNS)
-    sentences = [
-        f"{f'Judging by the beats at {source}, the' if inferred else 'The'} sitter breathed"
-        f" {breaths} times a minute." * bool(breaths),
-        f"Skin conductance was {level} µS, with {responses} responses a minute." * bool(level),
-    ]
-    return " ".join(filter(None, sentences))
+    sentences = []
+    if breaths:
+        opening = f"Judging by the beats at {source}, the" if inferred else "The"
+        sentences.append(f"{opening} sitter breathed {breaths} times a minute.")
+    if level:
+        sentences.append(f"Skin conductance was {level} µS, with {responses} responses a minute.")
+    return " ".join(sentences)

@@ -14,10 +14,10 @@ from zafu.numerics import montage
 def draw(result: Result[Details]) -> Iterator[Picture]:
     drawn = result.details
     eeg, found, shown = drawn.eeg, drawn.found, drawn.shown
-    titles = [f"{at + 1} {found.proposed[at]}".strip() for at in shown]
+    titles = [f"{component + 1} {found.proposed[component]}".strip() for component in shown]
     figure, grid = look.new_figure(height_in=1 + 0.3 * len(shown))
-    for row, (at, piece) in enumerate(zip(shown, drawn.sources, strict=True)):
-        colour = look.RHYTHM_COLOURS["emg"] if at in drawn.removed else look.INK
+    for row, (component, piece) in enumerate(zip(shown, drawn.sources, strict=True)):
+        colour = look.RHYTHM_COLOURS["emg"] if component in drawn.removed else look.INK
         heights = piece / (np.ptp(piece) or 1) - row
         grid[0, 0].plot(drawn.times_s, heights, color=colour, linewidth=0.7)
     grid[0, 0].set_yticks(-np.arange(len(shown)), titles)

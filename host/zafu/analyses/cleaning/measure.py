@@ -77,7 +77,7 @@ def measure(recording: Recording, settings: Choice) -> Cleaning:
         seed=settings.seed,
     )
     numbers = np.arange(1, len(found.proposed) + 1)
-    removed = [at for at, kind in enumerate(found.proposed) if kind]
+    removed = [index for index, kind in enumerate(found.proposed) if kind]
     if settings.exclude is not None:
         known = set(settings.exclude) <= set(numbers)
         require(known, "--exclude", list(settings.exclude), f"among 1 to {len(numbers)}")
@@ -93,12 +93,14 @@ def measure(recording: Recording, settings: Choice) -> Cleaning:
     table = pd.DataFrame(
         {
             "component": numbers,
-            "peak_channel": [eeg.channels[at] for at in np.abs(found.mixing).argmax(axis=0)],
+            "peak_channel": [eeg.channels[index] for index in np.abs(found.mixing).argmax(axis=0)],
             "proposed": found.proposed,
             "removed": np.isin(numbers - 1, removed),
         }
     )
-    named = ", ".join(f"{at + 1} ({found.proposed[at] or 'your choice'})" for at in removed)
+    named = ", ".join(
+        f"{index + 1} ({found.proposed[index] or 'your choice'})" for index in removed
+    )
     notes = [
         "The stored recording is unchanged. To overrule the choice, pass --exclude 1,4 or"
         " --exclude none.",
@@ -110,7 +112,7 @@ def measure(recording: Recording, settings: Choice) -> Cleaning:
         f"Before the analyses below, these parts of the signal were removed: {named or 'none'}.",
         Details(cleaned, eeg.outline, found, removed, shown, samples / eeg.rate_hz, sources),
         notes,
-        {"removed": [at + 1 for at in removed], "converged": found.converged},
+        {"removed": [index + 1 for index in removed], "converged": found.converged},
     )
     result.add("components", table)
     return result

@@ -61,10 +61,10 @@ def _upright(traces: list[FloatArray], rate_hz: float, alive: BoolArray) -> tupl
         return float(np.mean((trace_uv[alive] / (_deviation(trace_uv[alive]) + 1)) ** 3))
 
     def humps_uv(trace_uv: FloatArray) -> FloatArray:
-        at = find_blinks(
+        humps = find_blinks(
             trace_uv, rate_hz, least_uv=max(blink_floor_uv(trace_uv[alive]), LEAST_BLINK_UV)
         )
-        return trace_uv[at[alive[at]]]
+        return trace_uv[humps[alive[humps]]]
 
     up_uv, down_uv = max(traces, key=skew), max((-trace for trace in traces), key=skew)
     down = humps_uv(down_uv)
@@ -113,7 +113,7 @@ def find_blinks(
 ) -> IntArray:
     """Return the samples of the lone, brief humps that stand out of this person's own trace."""
     least_uv = max(least_uv, blink_floor_uv(trace_uv))
-    at, found = signal.find_peaks(
+    humps, found = signal.find_peaks(
         trace_uv,
         height=0.85 * least_uv,
         distance=round(0.25 * rate_hz),
@@ -123,11 +123,11 @@ def find_blinks(
     )
     # A rhythm swings as far down as up, and a blink does not.
     reach = round(0.25 * rate_hz)
-    around_uv = trace_uv.take(at[:, None] + np.arange(-reach, reach + 1), mode="clip")
+    around_uv = trace_uv.take(humps[:, None] + np.arange(-reach, reach + 1), mode="clip")
     heights_uv, before_uv = found["peak_heights"], around_uv[:, :reach].min(axis=1, initial=0)
     # But an amplifier's high-pass filter, as a headband's, sends a trough after each blink.
     rebounds = (heights_uv > 3 * least_uv) & (heights_uv > -3 * before_uv)
-    return at[(heights_uv > -1.3 * around_uv.min(axis=1, initial=0)) | rebounds]
+    return humps[(heights_uv > -1.3 * around_uv.min(axis=1, initial=0)) | rebounds]
 
 
 def drowsy_epochs(theta_uv2: FloatArray, alpha_uv2: FloatArray) -> BoolArray:

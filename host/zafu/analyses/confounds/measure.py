@@ -83,10 +83,11 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         muscle_uv[:] = np.nan
         notes.append(f"Muscle needs {2 * MUSCLE_HZ[1]:g} samples a second, so it is not measured.")
     calm = by_second(eeg.usable).all(axis=1) & ~(blinks > 0)
+    drowsy_percent, alpha_ever_led = _drowsy(eeg, calm, notes)
     tracks = [
         Track("Blinks", "a minute", times_s, blinks, confound=True),
         Track("Muscle", "µV", times_s, np.where(alive, muscle_uv, np.nan), confound=True),
-        Track("Drowsy", "%", times_s, _drowsy(eeg, calm, notes), confound=True),
+        Track("Drowsy", "%", times_s, drowsy_percent, confound=True),
         Track("Left out", "%", times_s, 100 * by_second(~eeg.usable).mean(axis=1), confound=True),
     ]
     values = np.array([track.values for track in tracks])
@@ -99,7 +100,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     )
     overall = dict(zip(_COLUMNS, finite_mean(values, 1), strict=True))
     summary = _summary(table)
-    if _NO_ALPHA in notes and overall["drowsy_percent"] == 0:
+    if not alpha_ever_led and overall["drowsy_percent"] == 0:
         summary += f" {_NO_ALPHA}"
     result = Result(summary, Details(eeg.outline), notes, overall, tracks=tracks)
     result.add("sections", table)
@@ -109,7 +110,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
 
 
 def _blinks_s(
-    recording: Recording, eeg: Prepared, live: BoolArray, by: Settings, notes: list[str]
+    recording: Recording, eeg: Prepared, live: BoolArray, settings: Settings, notes: list[str]
 ) -> FloatArray | None:
     raw, eyes = recording.raw, channels_of(recording.raw, "eog")
     vertical = [name for name in eyes if "v" in name.lower()]
@@ -138,14 +139,17 @@ def _blinks_s(
         " removed, unless you pass --clean ica. Under closed lids, eye movements may count."
     )
     floor_uv = blink_floor_uv(trace_uv[live[: len(trace_uv)]])
-    least_uv = by.blink_uv * (2 if has_forehead(eeg.positions_m) else 1)
+    least_uv = settings.blink_uv * (2 if has_forehead(eeg.positions_m) else 1)
     hidden_uv = max(1.5 * floor_uv, least_uv)
     notes.append(f"Blinks under about {hidden_uv:.0f} µV are partly missed in this person's EEG.")
     return find_blinks(trace_uv, _RATE_HZ, least_uv=max(least_uv, floor_uv)) / _RATE_HZ
 
 
-def _drowsy(eeg: Prepared, calm: BoolArray, notes: list[str]) -> FloatArray:
-    """Return 100 or 0 for each second, by its epoch's calm seconds at the back of the head."""
+def _drowsy(eeg: Prepared, calm: BoolArray, notes: list[str]) -> tuple[FloatArray, bool]:
+    """Return 100 or 0 for each second, by its epoch's calm seconds at the back of the head.
+
+    The second value says whether alpha ever led theta, without which drowsiness cannot show.
+    """
     back = montage.front_to_back(eeg.positions_m)["posterior"]
     rows = np.flatnonzero(back | ~back.any())
     power = band_powers_uv2([eeg.eeg_uv[row] for row in rows], _RATE_HZ, 1, [THETA_HZ, ALPHA_HZ])
@@ -158,10 +162,11 @@ def _drowsy(eeg: Prepared, calm: BoolArray, notes: list[str]) -> FloatArray:
         "Drowsiness is an unvalidated sign: alpha giving way to theta, against this recording's own"
         " stretches with most alpha. Deep meditation and open eyes can look the same."
     )
-    if not (alpha_uv2 > theta_uv2).any():
+    alpha_ever_led = bool((alpha_uv2 > theta_uv2).any())
+    if not alpha_ever_led:
         notes.append(_NO_ALPHA)
     drowsy = np.where(enough, 100.0 * drowsy_epochs(theta_uv2, alpha_uv2), np.nan)
-    return np.repeat(drowsy, _EPOCH_S)[: len(calm)]
+    return np.repeat(drowsy, _EPOCH_S)[: len(calm)], alpha_ever_led
 
 
 def _summary(table: pd.DataFrame) -> str:
@@ -170,7 +175,7 @@ def _summary(table: pd.DataFrame) -> str:
 
     blinks = told("blinks_per_min")
     phrases = {
-        "blinks_per_min": f"{blinks} blink{'s' * (blinks != '1')} a minute",
+        "blinks_per_min": "1 blink a minute" if blinks == "1" else f"{blinks} blinks a minute",
         "muscle_uv": f"{told('muscle_uv', 1)} µV in the muscle band",
         "drowsy_percent": f"a sign of drowsiness for {told('drowsy_percent')} % of the time",
     }

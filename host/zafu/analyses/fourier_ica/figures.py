@@ -28,21 +28,21 @@ def _components(drawn: Details) -> Picture:
     )
     duration_s = eeg.duration_s
     unit_s, label = look.time_unit(duration_s)
-    for (course, spectrum, head), at in zip(grid, shown, strict=True):
-        sizes = drawn.sizes[at]
+    for (course, spectrum, head), component in zip(grid, shown, strict=True):
+        sizes = drawn.sizes[component]
         image = charts.thinned(sizes)
         extent = (0, duration_s / unit_s, hz[0], hz[-1])
         top = np.nanpercentile(image, 99.5)
         course.imshow(image, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=top)
-        course.set_ylabel(f"{at + 1}{' (alpha)' if at == chosen else ''}\nHz")
-        colour = look.RHYTHM_COLOURS["alpha"] if at == chosen else look.INK
+        course.set_ylabel(f"{component + 1}{' (alpha)' if component == chosen else ''}\nHz")
+        colour = look.RHYTHM_COLOURS["alpha"] if component == chosen else look.INK
         spectrum.plot(hz, finite_mean(sizes**2, 1), color=colour)
         spectrum.set_ylim(bottom=0)
         head.set_axis_off()
         if montage.can_map(eeg.positions_m):
-            scalp.draw_map(head, np.abs(drawn.mixing[:, at]), eeg.positions_m, (0, 1))
+            scalp.draw_map(head, np.abs(drawn.mixing[:, component]), eeg.positions_m, (0, 1))
         for axes in (course, spectrum):
-            axes.tick_params(labelbottom=at == shown[-1])
+            axes.tick_params(labelbottom=component == shown[-1])
     look.mark_sections(grid[0, 0], eeg.sections, unit_s)
     grid[0, 1].set_title("µV²/Hz")
     grid[-1, 0].set_xlabel(label)

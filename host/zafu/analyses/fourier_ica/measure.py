@@ -91,12 +91,12 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         {
             "component": numbers + 1,
             "peak_hz": sources.hz[density.argmax(axis=1)] * recording.clock_ratio,
-            "peak_channel": [eeg.channels[at] for at in np.abs(model.mixing_).argmax(axis=0)],
+            "peak_channel": [eeg.channels[index] for index in np.abs(model.mixing_).argmax(axis=0)],
             "selected": numbers == chosen,
             "stability": model.stability_,
         }
     )
-    shown = sorted(numbers.tolist(), key=lambda at: at != chosen)[: settings.shown]
+    shown = sorted(numbers.tolist(), key=lambda index: index != chosen)[: settings.shown]
     fit = model.convergence_
     result = Result(
         f"None of {len(numbers)} independent rhythms was clearly alpha at the back of the head.",
@@ -139,8 +139,8 @@ def _add_steadiness(
     areas, positions_m = [], result.details.eeg.positions_m
     for mixing, unmixing in [(model.mixing_, model.unmixing_), *model.rivals_]:
         other = replace(sources, values=np.tensordot(unmixing @ model.mixing_, sources.values, 1))
-        at = posterior_alpha(mixing, other, positions_m)
-        density = None if at is None else (np.abs(other.values[at]) ** 2).mean(axis=0)
+        index = posterior_alpha(mixing, other, positions_m)
+        density = None if index is None else (np.abs(other.values[index]) ** 2).mean(axis=0)
         areas.append(0.0 if density is None else peak_and_area(sources.hz, density)[2])
     result.values |= {
         "stability": model.stability_[chosen],
@@ -156,8 +156,8 @@ def _add_steadiness(
 def _sizes(eeg: Prepared, sources: Spectra, shown: list[int]) -> dict[int, FloatArray]:
     hop = sources.length // 2
     sizes = np.full((len(shown), len(sources.hz), len(eeg.usable) // hop), np.nan, np.float32)
-    for image, at in zip(sizes, shown, strict=True):
-        image[:, sources.starts // hop] = np.abs(sources.values[at]).T
+    for image, index in zip(sizes, shown, strict=True):
+        image[:, sources.starts // hop] = np.abs(sources.values[index]).T
     return dict(zip(shown, sizes, strict=True))
 
 

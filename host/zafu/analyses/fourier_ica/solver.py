@@ -39,15 +39,15 @@ def step(rows: ComplexArray, white: ComplexArray, adjoint: ComplexArray) -> Comp
     pull = np.zeros_like(rows)
     slope = np.zeros(len(rows))
     working = rows.astype(white.dtype)
-    for at in range(0, white.shape[1], _BLOCK):
-        sources = working @ white[:, at : at + _BLOCK]
+    for index in range(0, white.shape[1], _BLOCK):
+        sources = working @ white[:, index : index + _BLOCK]
         g = np.square(sources.real)
         g += np.square(sources.imag)
         g += SOFTENING
         np.reciprocal(g, out=g)
         slope += np.einsum("ij,ij->i", g, g)  # g + u g' is 0.1 g^2
         sources *= g
-        pull += sources @ adjoint[at : at + _BLOCK]
+        pull += sources @ adjoint[index : index + _BLOCK]
     return orthonormal(pull - SOFTENING * slope[:, None] * rows)
 
 

@@ -22,8 +22,8 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
     yield _timeline(eeg, drawn.timeline)
     if montage.can_map(eeg.positions_m):
         matrices = {"Mean": drawn.mean} | {
-            f"State {at + 1}, {occupancy[at]:.0f} %": template
-            for at, template in enumerate(drawn.templates[:_STATES_DRAWN])
+            f"State {index + 1}, {occupancy[index]:.0f} %": template
+            for index, template in enumerate(drawn.templates[:_STATES_DRAWN])
         }
         yield links.link_picture(matrices, eeg.positions_m, settings.link_threshold, surrogate)
         yield _source_maps(eeg, drawn.mean, settings.sources, surrogate)

@@ -70,14 +70,21 @@ class Similarity:
 
     def fill(self, which: slice | IntArray, transposed: FloatArray) -> BoolArray:
         """Write the matrices of ``points[which]``, sources first, and return which are defined."""
-        by, points = self.embedding, np.ascontiguousarray(self.points[which])
+        embedding, points = self.embedding, np.ascontiguousarray(self.points[which])
         shape = (len(points), self.channels, self.channels)
         if transposed.shape != shape or transposed.dtype != np.float32:
             raise ValueError(f"The matrices need a float32 array of shape {shape}.")
-        delays = tuple(range(0, by.dimension * by.delay, by.delay))
-        places, defined = (0,) * (by.neighbours + 1), np.ones(len(points), dtype=bool)
+        delays = tuple(range(0, embedding.dimension * embedding.delay, embedding.delay))
+        places, defined = (0,) * (embedding.neighbours + 1), np.ones(len(points), dtype=bool)
         fill_matrices(
-            self._packed, points, delays, places, by.candidates, by.theiler, transposed, defined
+            self._packed,
+            points,
+            delays,
+            places,
+            embedding.candidates,
+            embedding.theiler,
+            transposed,
+            defined,
         )
         return defined
 

@@ -87,8 +87,8 @@ def fill_matrices(
             for group in range(groups):
                 total = lanes.zeros()
                 for place in range(neighbours):
-                    at = (group * candidates + nearest[source, place]) * WIDTH
-                    total = lanes.add(total, lanes.load(distances, at))
+                    offset = (group * candidates + nearest[source, place]) * WIDTH
+                    total = lanes.add(total, lanes.load(distances, offset))
                 index_s = lanes.divide(lanes.load(own, group * WIDTH), total)
                 lanes.store(whole, source * channels + group * WIDTH, index_s)
         for index in range(channels * channels):

@@ -149,11 +149,13 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     return result
 
 
-def _templates(eeg: Prepared, similarity: Similarity, by: Settings) -> tuple[FloatArray, str]:
-    if by.templates:
-        path = Path(by.templates).expanduser()
+def _templates(eeg: Prepared, similarity: Similarity, settings: Settings) -> tuple[FloatArray, str]:
+    if settings.templates:
+        path = Path(settings.templates).expanduser()
         return read_templates(path, eeg.channels), f"The macrostates are those of {path.name}."
-    found = find_macrostates(similarity, states=by.macrostates, trim=by.trim, seed=by.seed)
+    found = find_macrostates(
+        similarity, states=settings.macrostates, trim=settings.trim, seed=settings.seed
+    )
     return found.templates, (
         f"The macrostates come from {found.sampled:,} of the {len(similarity.points):,} matrices;"
         " all are then labelled and averaged."

@@ -188,9 +188,12 @@ def find_microstates(
         which, start, stop, lowest, highest, strengths = map(np.array, zip(*found, strict=True))
         ends_at = rows[lowest], rows[highest]
         variants.append(Segments(which, start / RATE_HZ, stop / RATE_HZ, *ends_at, strengths))
-    at = np.concatenate([np.arange(*bound) for bound in bounds])
+    chosen_peaks = np.concatenate([np.arange(*bound) for bound in bounds])
     each = Dipoles(
-        peaks[at] / RATE_HZ, rows[dipoles[at, 0]], rows[dipoles[at, 1]], strength_uv2[at]
+        peaks[chosen_peaks] / RATE_HZ,
+        rows[dipoles[chosen_peaks, 0]],
+        rows[dipoles[chosen_peaks, 1]],
+        strength_uv2[chosen_peaks],
     )
     counts = np.diff(bounds)[:, 0]
     return Microstates(length / RATE_HZ, counts, variants[0], variants[1], dn_rad, each)

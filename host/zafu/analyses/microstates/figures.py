@@ -43,7 +43,7 @@ def _timeline(eeg: Outline, dipoles: Dipoles) -> Picture:
         sites.plot(
             times_s[shown], np.argsort(order)[ends[shown]], "|", color=colour, ms=4, label=name
         )
-    charts.name_rows(sites, [eeg.channels[at] for at in order])
+    charts.name_rows(sites, [eeg.channels[row] for row in order])
     sites.invert_yaxis()
     strength.plot(times_s[shown], dipoles.strength_uv2[shown], ".", color=look.INK, markersize=1.5)
     strength.set(xlabel="Time (s)", ylabel="Strength (µV²)")

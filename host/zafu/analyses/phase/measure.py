@@ -139,12 +139,16 @@ def _achieved(recording: Recording, channel: str, band: str, times_s: FloatArray
 
 def _add_responses(result: Result[Details], recording: Recording, trials: pd.DataFrame) -> None:
     """An average at one phase holds the rhythm itself, so only flash minus sham is a response."""
-    by, followed = Response(), result.details.channel
+    response, followed = Response(), result.details.channel
     others = preferred_channels(recording.quality.good_channels, ["Fz", "Cz", "Oz"])
     channels = list(dict.fromkeys([followed, *others]))
     rate_hz = min(recording.raw.info["sfreq"], 1000)
     cutter = Cutter(
-        recording, channels, rate_hz, by.band_hz, (by.span_ms[0] / 1e3, by.span_ms[1] / 1e3)
+        recording,
+        channels,
+        rate_hz,
+        response.band_hz,
+        (response.span_ms[0] / 1e3, response.span_ms[1] / 1e3),
     )
     cut = {}
     for target, rows in trials.groupby("target_degrees"):
@@ -165,7 +169,7 @@ def _add_responses(result: Result[Details], recording: Recording, trials: pd.Dat
     for row, channel in enumerate(channels):
         trials_uv = [epochs.trials_uv[:, row] for epochs in groups]
         spans = trial_spans(
-            groups[0].times_s, trials_uv, [1, -1] * len(cut), by.windows_at(channel)
+            groups[0].times_s, trials_uv, [1, -1] * len(cut), response.windows_at(channel)
         )
         for pair, each in spans.items():
             for target, flashes_uv, shams_uv in zip(cut, each[::2], each[1::2], strict=True):

@@ -25,13 +25,13 @@ def answers_to(
     """Return each probe's answer, and the seconds until its first press."""
     answers, delays_s = [], np.full(len(probes_s), np.nan)
     ends_s = np.minimum(probes_s + within_s, np.append(probes_s[1:], np.inf))
-    for at, (probe_s, end_s) in enumerate(zip(probes_s, ends_s, strict=True)):
+    for index, (probe_s, end_s) in enumerate(zip(probes_s, ends_s, strict=True)):
         one, other = (each[(each > probe_s) & (each <= end_s)] for each in (focused_s, wandering_s))
         answers.append(
             (UNANSWERED, FOCUSED, WANDERING, UNCLEAR)[bool(len(one)) + 2 * bool(len(other))]
         )
         if len(one) or len(other):
-            delays_s[at] = np.append(one, other).min() - probe_s
+            delays_s[index] = np.append(one, other).min() - probe_s
     return answers, delays_s
 
 

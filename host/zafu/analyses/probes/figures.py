@@ -30,8 +30,8 @@ def _by_answer(result: Result[Details]) -> Figure:
     *panels, spectra = grid.flat
     unit_s, unit = look.time_unit(details.eeg.duration_s)
     shown = (details.hz >= 2) & (details.hz <= 30)
-    for at, (answer, marker) in enumerate(((FOCUSED, "o"), (WANDERING, "^"))):
-        chosen, colour = (used["answer"] == answer).to_numpy(), look.series_colour(at)
+    for index, (answer, marker) in enumerate(((FOCUSED, "o"), (WANDERING, "^"))):
+        chosen, colour = (used["answer"] == answer).to_numpy(), look.series_colour(index)
         for axes, band in zip(panels, BANDS, strict=True):
             times = used["time_s"][chosen] / unit_s
             axes.plot(times, used[f"{band}_uv2"][chosen], marker, color=colour)

@@ -79,7 +79,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     power = np.array([[s.band_power_uv2(*BANDS_HZ[b]) for b in BANDS] for s in spectra.values()])
     picks = {band: band_channels(band, eeg.positions_m) for band in BANDS}
     measures = {band: band + where for band, (_, where) in picks.items()}
-    means = np.column_stack([power[:, at, picks[b][0]].mean(axis=1) for at, b in enumerate(BANDS)])
+    means = np.column_stack(
+        [power[:, index, picks[b][0]].mean(axis=1) for index, b in enumerate(BANDS)]
+    )
     for band, column in zip(BANDS, means.T, strict=True):
         rows.loc[used.index, f"{band}_uv2"] = column
     found = difference(_decibels(means), wandering, times_s)
@@ -117,7 +119,7 @@ def _times_s(recording: Recording, name: str) -> FloatArray:
 
 def _spectra_before(eeg: Prepared, rows: pd.DataFrame, before_s: float) -> dict[int, Spectrum]:
     spectra, quiet_s = {}, 0.0
-    for at, (time_s, answer, response_s) in enumerate(rows.itertuples(index=False)):
+    for index, (time_s, answer, response_s) in enumerate(rows.itertuples(index=False)):
         edges_s = (max(time_s - _GUARD_S - before_s, quiet_s), max(time_s - _GUARD_S, 0))
         span = slice(*(round(edge_s * eeg.rate_hz) for edge_s in edges_s))
         quiet_s = time_s + np.nan_to_num(response_s) + _SETTLE_S
@@ -127,7 +129,7 @@ def _spectra_before(eeg: Prepared, rows: pd.DataFrame, before_s: float) -> dict[
                 if (
                     spectrum := welch_spectrum(*some, window_s=_WINDOW_S)
                 ).windows >= _LEAST_WINDOWS:
-                    spectra[at] = spectrum
+                    spectra[index] = spectrum
     return spectra
 
 

@@ -90,19 +90,20 @@ def welch_spectrum(
     channels = len(eeg_uv)
     power = np.zeros((channels, len(hz)))
     cross = {
-        band: np.zeros((len(hz[at]), channels, channels), complex) for band, at in bins.items()
+        band: np.zeros((len(hz[in_band]), channels, channels), complex)
+        for band, in_band in bins.items()
     }
     at_once = max(_SAMPLES_AT_ONCE // (channels * length), 1)
     for first in range(0, len(starts), at_once):
         windows = sliding_window_view(eeg_uv, length, axis=1)[:, starts[first : first + at_once]]
         waves = fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
         power += (waves.real**2 + waves.imag**2).sum(axis=1)
-        for band, at in bins.items():
-            by_bin = np.ascontiguousarray(waves[..., at].transpose(2, 0, 1))
+        for band, in_band in bins.items():
+            by_bin = np.ascontiguousarray(waves[..., in_band].transpose(2, 0, 1))
             cross[band] += by_bin @ by_bin.conj().transpose(0, 2, 1)
     coherence = {band: np.full((channels, channels), np.nan) for band in bins}
-    for band, at in bins.items():
-        if len(starts) > 1 and len(own := power[:, at].T):
+    for band, in_band in bins.items():
+        if len(starts) > 1 and len(own := power[:, in_band].T):
             each = ratio(abs(cross[band]) ** 2, own[:, :, None] * own[:, None])
             coherence[band] = each.mean(axis=0)
     power[:, 1 : (length + 1) // 2] *= 2

@@ -106,8 +106,12 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     return result
 
 
-def _spectrum(eeg_uv: FloatArray, rate_hz: float, usable: BoolArray, by: Settings) -> Spectrum:
-    return welch_spectrum(eeg_uv, rate_hz, usable, window_s=by.window_s, coherence_in=by.bands_hz)
+def _spectrum(
+    eeg_uv: FloatArray, rate_hz: float, usable: BoolArray, settings: Settings
+) -> Spectrum:
+    return welch_spectrum(
+        eeg_uv, rate_hz, usable, window_s=settings.window_s, coherence_in=settings.bands_hz
+    )
 
 
 def _by_section(eeg: Prepared, settings: Settings) -> dict[str, Spectrum]:
@@ -133,12 +137,16 @@ def _over_time(eeg: Prepared, settings: Settings) -> dict[float, Spectrum]:
 
 
 def _band_table(
-    eeg: Prepared, key: str, spectra: dict[Any, Spectrum], by: Settings
+    eeg: Prepared, key: str, spectra: dict[Any, Spectrum], settings: Settings
 ) -> pd.DataFrame:
-    powers = np.array([each.band_powers(by.bands_hz) for each in spectra.values()]).swapaxes(2, 3)
-    coherence = [[each.mean_coherence(band) for band in by.bands_hz] for each in spectra.values()]
+    powers = np.array([each.band_powers(settings.bands_hz) for each in spectra.values()]).swapaxes(
+        2, 3
+    )
+    coherence = [
+        [each.mean_coherence(band) for band in settings.bands_hz] for each in spectra.values()
+    ]
     return tidy(
-        {key: spectra, "channel": eeg.channels, "band": by.bands_hz},
+        {key: spectra, "channel": eeg.channels, "band": settings.bands_hz},
         power_uv2=powers[:, 0],
         relative=powers[:, 1],
         mean_coherence=np.swapaxes(coherence, 1, 2),
@@ -147,9 +155,9 @@ def _band_table(
 
 
 def _peak_table(
-    eeg: Prepared, key: str, spectra: dict[Any, Spectrum], by: Settings
+    eeg: Prepared, key: str, spectra: dict[Any, Spectrum], settings: Settings
 ) -> pd.DataFrame:
-    peaks_hz = [each.alpha_peaks_hz(by.peak_search_hz) for each in spectra.values()]
+    peaks_hz = [each.alpha_peaks_hz(settings.peak_search_hz) for each in spectra.values()]
     return tidy({key: spectra, "channel": eeg.channels}, peak_hz=peaks_hz)
 
 

@@ -36,9 +36,11 @@ def deflections(mean: Average, threshold: float) -> list[Deflection]:
     sizes_uv = np.abs(mean.mean_uv)
     sizes_uv *= (sizes_uv > threshold * np.maximum(mean.error_uv, 1e-12)) & (mean.times_s > 0)
     found = [
-        Deflection(row, 1e3 * mean.times_s[at], mean.mean_uv[row, at], mean.error_uv[row, at])
-        for row, at in enumerate(sizes_uv.argmax(axis=1))
-        if sizes_uv[row, at]
+        Deflection(
+            row, 1e3 * mean.times_s[sample], mean.mean_uv[row, sample], mean.error_uv[row, sample]
+        )
+        for row, sample in enumerate(sizes_uv.argmax(axis=1))
+        if sizes_uv[row, sample]
     ]
     return sorted(found, key=lambda deflection: -abs(deflection.amplitude_uv))
 
@@ -57,31 +59,35 @@ def find_crosstalk(mean: Average, trials_uv: FloatArray) -> Crosstalk | None:
     lag, plateau = max(round(_EDGE_S * rate_hz), 1), max(round(_PLATEAU_S * rate_hz), 2)
     jumps_uv, ends_s = mean.mean_uv[:, lag:] - mean.mean_uv[:, :-lag], times_s[lag:]
 
-    def is_sure(rows: list[int], at: int) -> bool:
-        each_uv = (trials_uv[:, rows, at + lag] - trials_uv[:, rows, at]).mean(axis=1)
+    def is_sure(rows: list[int], sample: int) -> bool:
+        each_uv = (trials_uv[:, rows, sample + lag] - trials_uv[:, rows, sample]).mean(axis=1)
         error_uv = each_uv.std(ddof=1) / np.sqrt(mean.trials)
-        return bool(abs(jumps_uv[rows, at].mean()) > _STEP_ERRORS * error_uv)
+        return bool(abs(jumps_uv[rows, sample].mean()) > _STEP_ERRORS * error_uv)
 
-    def alike_at(at: int) -> bool:
-        usual_uv = np.median(jumps_uv[:, at])
-        apart_uv = np.abs(jumps_uv[:, at] - usual_uv) - 2 * mean.error_uv[:, at]
+    def alike_at(sample: int) -> bool:
+        usual_uv = np.median(jumps_uv[:, sample])
+        apart_uv = np.abs(jumps_uv[:, sample] - usual_uv) - 2 * mean.error_uv[:, sample]
         return len(jumps_uv) >= 3 and bool((apart_uv < _UNLIKE * abs(usual_uv)).all())
 
     early, before = np.flatnonzero((ends_s > -0.004) & (ends_s <= _ONSET_S)), ends_s < -_EDGE_S
     for row in (
         np.argsort(-np.abs(jumps_uv[:, early]).max(axis=1, initial=0)) if before.any() else ()
     ):
-        at = early[np.abs(jumps_uv[row, early]).argmax()]
+        sample = early[np.abs(jumps_uv[row, early]).argmax()]
         # A rhythm that is locked to the event changes as quickly before it.
-        if abs(jumps_uv[row, at]) > 2 * np.abs(jumps_uv[row, before]).max() and is_sure([row], at):
-            return Crosstalk(0.0, jumps_uv[row, at], True, alike_at(at))
+        if abs(jumps_uv[row, sample]) > 2 * np.abs(jumps_uv[row, before]).max() and is_sure(
+            [row], sample
+        ):
+            return Crosstalk(0.0, jumps_uv[row, sample], True, alike_at(sample))
     common_uv = mean.mean_uv.mean(axis=0)
     if len(common_uv) > 2 * plateau + lag:
         wander_uv = np.ptp(sliding_window_view(common_uv, plateau), axis=1)
         places = np.arange(plateau, len(common_uv) - plateau - lag)
         steps_uv = np.abs(jumps_uv.mean(axis=0))[places]
         level = np.maximum(wander_uv[places - plateau], wander_uv[places + lag]) < 0.4 * steps_uv
-        at = places[(steps_uv * level).argmax()]
-        if level.any() and alike_at(at) and is_sure(list(range(len(jumps_uv))), at):
-            return Crosstalk(1e3 * (ends_s[at] - _EDGE_S / 2), jumps_uv[:, at].mean(), False, True)
+        sample = places[(steps_uv * level).argmax()]
+        if level.any() and alike_at(sample) and is_sure(list(range(len(jumps_uv))), sample):
+            return Crosstalk(
+                1e3 * (ends_s[sample] - _EDGE_S / 2), jumps_uv[:, sample].mean(), False, True
+            )
     return None

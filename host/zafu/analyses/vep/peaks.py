@@ -67,39 +67,44 @@ def find_peaks(
 
     def turning_point(name: str, after: int, before: int) -> tuple[int | None, int]:
         sign, (low_ms, high_ms) = -1 if name[0].upper() == "N" else 1, windows_ms[name]
-        at, shape = signal.find_peaks(sign * mean_uv, prominence=0)
-        inside = (times_ms[at] >= low_ms) & (times_ms[at] <= high_ms) & (at > after) & (at < before)
-        at = at[inside & (shape["prominences"] > 2 * error_uv[at])]
-        return (int(at[np.argmax(sign * mean_uv[at])]) if len(at) else None), sign
+        sample, shape = signal.find_peaks(sign * mean_uv, prominence=0)
+        inside = (
+            (times_ms[sample] >= low_ms)
+            & (times_ms[sample] <= high_ms)
+            & (sample > after)
+            & (sample < before)
+        )
+        sample = sample[inside & (shape["prominences"] > 2 * error_uv[sample])]
+        return (int(sample[np.argmax(sign * mean_uv[sample])]) if len(sample) else None), sign
 
     if (np.abs(mean_uv) / np.maximum(error_uv, 1e-12))[times_s > 0].max() > threshold:
         # The floor keeps a filter's ripples from counting as peaks where there is hardly any noise.
         error_uv = np.maximum(error_uv, 0.015 * np.abs(mean_uv).max())
         for name in names:
-            at, sign = turning_point(name, max(found.values(), default=-1), len(mean_uv))
-            if at is not None and sign * mean_uv[at] > _PEAK_ERRORS * error_uv[at]:
-                found[name] = at
+            sample, sign = turning_point(name, max(found.values(), default=-1), len(mean_uv))
+            if sample is not None and sign * mean_uv[sample] > _PEAK_ERRORS * error_uv[sample]:
+                found[name] = sample
         for left, name, right in zip(names, names[1:], names[2:], strict=False):
             if name not in found and left in found and right in found:
-                at, sign = turning_point(name, found[left], found[right])
+                sample, sign = turning_point(name, found[left], found[right])
                 sides = [found[left], found[right]]
-                if at is not None and all(
-                    sign * (mean_uv[at] - mean_uv[sides])
-                    > _PEAK_ERRORS * np.hypot(error_uv[at], error_uv[sides])
+                if sample is not None and all(
+                    sign * (mean_uv[sample] - mean_uv[sides])
+                    > _PEAK_ERRORS * np.hypot(error_uv[sample], error_uv[sides])
                 ):
-                    found[name] = at
+                    found[name] = sample
     return {
         name: _refined(times_ms, mean_uv, found[name]) if name in found else Peak()
         for name in names
     }
 
 
-def _refined(times_ms: FloatArray, mean_uv: FloatArray, at: int) -> Peak:
+def _refined(times_ms: FloatArray, mean_uv: FloatArray, sample: int) -> Peak:
     """Place the peak between samples, on a parabola through three."""
-    left, middle, right = mean_uv[at - 1 : at + 2]
+    left, middle, right = mean_uv[sample - 1 : sample + 2]
     bend = left - 2 * middle + right
     shift = (left - right) / (2 * bend) if bend else 0.0
-    latency_ms = times_ms[at] + shift * (times_ms[1] - times_ms[0])
+    latency_ms = times_ms[sample] + shift * (times_ms[1] - times_ms[0])
     return Peak(float(latency_ms), float(middle - (left - right) * shift / 4))
 
 

@@ -63,7 +63,9 @@ class Response:
         return dataclasses.replace(self, peaks=blank, difference_peaks=blank * bool(self.sham))
 
 
-def respond(trials: Trials, channels: tuple[str, ...], by: Settings, among: int = 1) -> Response:
+def respond(
+    trials: Trials, channels: tuple[str, ...], settings: Settings, among: int = 1
+) -> Response:
     """Average two flashes or more. The false alarms are shared ``among`` so many sections."""
     flash, sham = average(trials.flashes), average(trials.shams)
     if flash is None:
@@ -74,7 +76,7 @@ def respond(trials: Trials, channels: tuple[str, ...], by: Settings, among: int 
 
     def peaks(mean: Average, least: float) -> list[dict[str, Peak]]:
         return [
-            find_peaks(mean.times_s, wave_uv, error_uv, by.windows_at(name), least)
+            find_peaks(mean.times_s, wave_uv, error_uv, settings.windows_at(name), least)
             for name, wave_uv, error_uv in zip(channels, mean.mean_uv, mean.error_uv, strict=True)
         ]
 

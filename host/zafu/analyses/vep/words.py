@@ -20,8 +20,11 @@ def summary(
     """Name the largest deflection of all sections together, unless it is crosstalk."""
     count = whole.flash.trials
     what = f"{count} flashes" if event.lower() == "flash" else f"{count} events named {event}"
-    text = f"Averaged over {what}{', less the shams' * bool(whole.sham)}"
-    text += " with the light covered" * whole.control
+    text = f"Averaged over {what}"
+    if whole.sham:
+        text += ", less the shams"
+    if whole.control:
+        text += " with the light covered"
     if whole.crosstalk and whole.spoiled:
         return (
             f"{text}, the signal shows crosstalk, not a brain's answer: {_step(whole.crosstalk)}."
@@ -124,8 +127,7 @@ def _deflection(response: Response, channels: tuple[str, ...]) -> str:
 
 
 def _step(found: Crosstalk) -> str:
-    reasons = ["starts with the event"] * found.at_onset + [
-        "is alike in all channels"
-    ] * found.alike
+    signs = {"starts with the event": found.at_onset, "is alike in all channels": found.alike}
+    reasons = [sign for sign, is_shown in signs.items() if is_shown]
     when = "" if found.at_onset else f" at {found.latency_ms:.0f} ms"
     return f"a step of {abs(found.size_uv):.2g} µV{when} that {' and '.join(reasons)}"

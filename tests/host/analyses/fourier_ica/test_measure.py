@@ -5,7 +5,7 @@ import pytest
 
 import zafu
 from tests.host.recording.sessions import one_section, record
-from zafu.recording.protocol import MONTAGE
+from zafu.sessions.session import MONTAGE
 from zafu.simulator.subject import Traits, synthetic_subject
 
 TIMES_S = np.arange(120 * 250) / 250

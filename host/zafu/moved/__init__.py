@@ -1,11 +1,11 @@
 """The paths under which a release offered what now lives elsewhere. They keep working."""
 
+import functools
 import importlib
 import importlib.abc
 import importlib.util
 import sys
-from collections.abc import Callable
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
@@ -47,30 +47,54 @@ MODULES = {
     "zafu.sources.frames": "zafu.sessions.frames",
 }
 NAMES = {
+    "zafu.live.web.is_loopback": "zafu.live.guard",
+    "zafu.live.web.stored_token": "zafu.live.guard",
+    "zafu.recording.protocol.AUXILIARY_CHANNELS": "zafu.sessions.session",
+    "zafu.recording.protocol.MONTAGE": "zafu.sessions.session",
     "zafu.simulator.SimulatedKit": "zafu.sources.simulated.kit",
+    "zafu.sources.kit.LinkError": "zafu.sources.amplifier",
+    "zafu.sources.kit.USB_ID": "zafu.sources.ports",
+    "zafu.sources.kit.find_port": "zafu.sources.ports",
+    "zafu.sources.kit.kit_ports": "zafu.sources.ports",
+    "zafu.study.measures.COURSES": "zafu.moved.study",
+    "zafu.study.measures.TOPICS": "zafu.moved.study",
+    "zafu.study.roster.read_roster": "zafu.moved.study",
+    "zafu.study.tables.FACTORS": "zafu.study.comparisons",
+    "zafu.study.tables.in_words": "zafu.study.sentences",
 }
 """Single names that left a module, each with the module that holds it now."""
+_LEFT = {path.rpartition(".")[0] for path in (*MODULES, *NAMES)}
 
 
 class OldPaths(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Makes the import of an old path give the very module that stands at the new one."""
+    """Makes the import of an old path give the very module that stands at the new one.
 
-    def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        return importlib.util.spec_from_loader(name, self) if name in MODULES else None
+    A module that some names have left gets a ``__getattr__`` that finds them, so that it need not
+    know of them itself.
+    """
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name in MODULES:
+            return importlib.util.spec_from_loader(name, self)
+        spec = PathFinder.find_spec(name, path) if name in _LEFT else None
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _WithFormerNames(name, spec.loader.path)
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = importlib.import_module(MODULES[module.__name__])
 
 
-def former_names(module: str) -> Callable[[str], Any]:
-    """Return the ``__getattr__`` for a module that some names have left."""
+class _WithFormerNames(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module)["__getattr__"] = functools.partial(_former, module.__name__)
 
-    def find(name: str) -> Any:
-        path = f"{module}.{name}"
-        if path in MODULES:
-            return importlib.import_module(path)
-        if path in NAMES:
-            return getattr(importlib.import_module(NAMES[path]), name)
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
-    return find
+def _former(module: str, name: str) -> Any:
+    path = f"{module}.{name}"
+    if path in MODULES:
+        return importlib.import_module(path)
+    if path in NAMES:
+        return getattr(importlib.import_module(NAMES[path]), name)
+    raise AttributeError(f"module {module!r} has no attribute {name!r}")
