@@ -4,6 +4,7 @@ from .analyses.alpha_maps.method import alpha_maps as alpha_maps
 from .analyses.alpha_timeline.method import alpha_timeline as alpha_timeline
 from .analyses.body.method import body as body
 from .analyses.cleaning.method import cleaning as cleaning
+from .analyses.complexity.method import complexity as complexity
 from .analyses.confounds.method import confounds as confounds
 from .analyses.fourier_ica.method import fourier_ica as fourier_ica
 from .analyses.interdependence.method import interdependence as interdependence

@@ -19,6 +19,7 @@ METHODS = (
     "microstates",
     "interdependence",
     "fourier_ica",
+    "complexity",
     "probes",
     "vep",
     "phase",

@@ -39,6 +39,18 @@ class Maps:
 
 
 @dataclass(frozen=True)
+class Gallery:
+    """A table by channel, which a study draws as one scalp map for each recording."""
+
+    table: str
+    value: str
+    """From 0 to 1."""
+    title: str
+    """Stands under the person's code, filled from the first row."""
+    caption: str
+
+
+@dataclass(frozen=True)
 class Contrast:
     """Two measures that are set against each other within each person."""
 
@@ -68,6 +80,7 @@ class Topic:
     by_length: tuple[str, ...] = ()
     """Measures that depend on a section's length, by a part of their name."""
     contrasts: tuple[Contrast, ...] = ()
+    gallery: Gallery | None = None
 
 
 def long_form(

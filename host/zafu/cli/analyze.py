@@ -17,6 +17,9 @@ Assignments = Annotated[
     Option("--set", metavar="ANALYSIS.KEY=VALUE", help="Set one parameter. May be repeated."),
 ]
 Clean = Annotated[str | None, Option(metavar="ica", help="Remove blinks and heartbeats first.")]
+Paper = Annotated[
+    str | None, Option(metavar="liu-2007|lo-2009", help="Cluster the alpha maps as that paper did.")
+]
 Baseline = Annotated[
     str | None, Option(metavar="SECTION", help="What changes are measured from (the first).")
 ]
@@ -45,6 +48,7 @@ def analyze(
     reference: Annotated[
         str | None, Option(help="Re-reference to: average, or channels such as M1,M2.")
     ] = None,
+    paper: Paper = None,
     baseline: Baseline = None,
     primary: Primary = None,
     rate: given.Rate = None,
@@ -53,10 +57,11 @@ def analyze(
     sections: given.Sections = None,
     events: given.Events = None,
     invert: given.Invert = False,
+    montage: given.Montage = None,
 ) -> None:
     """Run every analysis that suits the input, and write the report."""
     flags: dict[str, Any] = {"vep.event": event, "preprocessing.reference": reference}
-    flags |= {"cleaning.method": clean, "cleaning.exclude": _components(exclude)}
+    flags |= {"cleaning.method": clean, "cleaning.exclude": _components(exclude)} | of_paper(paper)
     analyze_with_progress(
         sources,
         out,
@@ -70,7 +75,13 @@ def analyze(
         sections=sections,
         events=events,
         invert=invert,
+        montage=montage,
     )
+
+
+def of_paper(paper: str | None) -> dict[str, Any]:
+    """Return the parameters that ``--paper`` stands for."""
+    return {"alpha-maps.paper": paper, "microstates.maps.paper": paper}
 
 
 def with_flags(

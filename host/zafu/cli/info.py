@@ -23,6 +23,7 @@ def info(
     sections: given.Sections = None,
     events: given.Events = None,
     invert: given.Invert = False,
+    montage: given.Montage = None,
 ) -> None:
     """Say what a recording holds, and how good its signals are."""
     from zafu.report.facts import READING_NOTES, recording_facts, recording_values
@@ -40,6 +41,7 @@ def info(
             sections=sections,
             events=events,
             invert=invert,
+            montage=montage,
         )
         if as_json:
             content = recording_values(recording) | {"quality": verdict.results(recording)}

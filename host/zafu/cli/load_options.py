@@ -43,3 +43,12 @@ Events = Annotated[
 Invert = Annotated[
     bool, Option("--invert", help="The board was wired backwards.", rich_help_panel=PANEL)
 ]
+Montage = Annotated[
+    str | None,
+    Option(
+        "--montage",
+        metavar="CAP_OR_FILE",
+        help="The electrodes' positions, such as GSN-HydroCel-129, or a table of name, x, y and z.",
+        rich_help_panel=PANEL,
+    ),
+]

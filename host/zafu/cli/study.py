@@ -23,6 +23,7 @@ def study(
         bool, Option("--no-figures", help="Skip the figures of single recordings, which is faster.")
     ] = False,
     primary: analysis.Primary = None,
+    paper: analysis.Paper = None,
     baseline: analysis.Baseline = None,
     correlate: Annotated[
         list[str] | None,
@@ -51,6 +52,7 @@ def study(
     channels: given.Channels = None,
     sections: given.Sections = None,
     invert: given.Invert = False,
+    montage: given.Montage = None,
 ) -> None:
     """Analyse many recordings, and compare groups, conditions and sections."""
     from zafu.study.run import run_study
@@ -59,7 +61,9 @@ def study(
         sheet,
         out,
         only=only.split(",") if only else None,
-        parameters=analysis.with_flags(parameters, assignments, {"cleaning.method": clean}),
+        parameters=analysis.with_flags(
+            parameters, assignments, {"cleaning.method": clean} | analysis.of_paper(paper)
+        ),
         jobs=jobs,
         scheduler=scheduler,
         progress=complain,
@@ -75,6 +79,7 @@ def study(
         channels=channels,
         sections=sections,
         invert=invert,
+        montage=montage,
     )
     results = json.loads((out / "results.json").read_text(encoding="utf-8"))
     for caution in results["cautions"]:

@@ -18,6 +18,7 @@ def view(
     sections: given.Sections = None,
     events: given.Events = None,
     invert: given.Invert = False,
+    montage: given.Montage = None,
 ) -> None:
     """Browse the traces, and mark bad channels and spans for later analyses."""
     from zafu.report.viewer import Viewer
@@ -32,6 +33,7 @@ def view(
             sections=sections,
             events=events,
             invert=invert,
+            montage=montage,
         )
     )
     print(

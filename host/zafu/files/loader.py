@@ -25,6 +25,7 @@ from zafu.files.hand_marks import apply_marks, marks_path
 from zafu.files.names import channels_of, drop_shared_reference, kind_of, positions_m, tidy_channels
 from zafu.files.options import MAX_RATE_HZ, LoadOptions, require_room
 from zafu.files.origin import Origin, origin_of, require_companion
+from zafu.files.positions import apply_montage
 from zafu.files.scale import amplitude_warning, rescale
 from zafu.sessions.session import read_facts
 
@@ -50,6 +51,7 @@ def load(
     sections: str | Path | None = None,
     events: str | Path | None = None,
     invert: bool = False,
+    montage: str | Path | None = None,
 ) -> mne.io.BaseRaw:
     """Open a session folder, or an EEG or pulse file in any format of docs/formats.md.
 
@@ -69,6 +71,8 @@ def load(
         A table of onsets in seconds, with names.
     invert
         Change the sign of the EEG or, in a file without EEG, of the pulse.
+    montage
+        The electrodes' positions: one of MNE's caps, such as ``GSN-HydroCel-129``, or a file.
 
     Returns
     -------
@@ -77,7 +81,7 @@ def load(
         ``button/N``, ``cue/NAME``, ``BAD_gap`` and a file's own markers. A pulse channel has the
         type ``bio``. Warnings go to the ``zafu`` logger.
     """
-    options = LoadOptions(rate_hz, unit, channels, sections, events, invert)
+    options = LoadOptions(rate_hz, unit, channels, sections, events, invert, montage)
     if isinstance(path, mne.io.BaseRaw):
         raw = path.copy()
         origin = dataclasses.replace(origin_of(raw), named=False, sorted=True)
@@ -230,6 +234,8 @@ def _finish(
         _sort_channels(raw, options, origin)
     origin.reference = drop_shared_reference(raw) or origin.reference
     tidy_channels(raw)
+    if options.montage and channels_of(raw, "eeg"):
+        apply_montage(raw, options.montage, origin)
     if options.invert:
         rescale(raw, dict.fromkeys(channels_of(raw, "eeg") or channels_of(raw, "bio"), -1.0))
     if options.events is not None:

@@ -31,6 +31,7 @@ class LoadOptions:
     sections: str | Path | None = None
     events: str | Path | None = None
     invert: bool = False
+    montage: str | Path | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:

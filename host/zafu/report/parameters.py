@@ -39,11 +39,11 @@ def read_parameters(file: Path | None, assignments: Sequence[str] = ()) -> dict[
 
 def chosen_settings(only: Sequence[str] | None, parameters: Parameters) -> dict[str, Any]:
     """Return the checked settings of each chosen analysis, in the report's order."""
-    tables = {
-        name_of(name): table
-        for name, table in parameters.items()
-        if name not in (PREPROCESSING, CLEANING)
-    }
+    tables: dict[str, Any] = {}
+    for written, table in parameters.items():  # alpha_maps and alpha-maps are one table
+        if written not in (PREPROCESSING, CLEANING):
+            earlier = tables.get(name_of(written))
+            tables[name_of(written)] = {**earlier, **table} if earlier else table
     wanted = {name_of(name) for name in only} if only else set(METHODS)
     return {
         name: from_table(method(name).settings, tables.get(name, {}), method(name).folder)

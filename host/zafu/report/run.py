@@ -13,7 +13,7 @@ from zafu.analyses import registry
 from zafu.analyses.registry import CLEANING
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError, ZafuError, one_line
-from zafu.files.names import channels_of
+from zafu.files.names import channels_of, positions_m
 from zafu.files.origin import input_hash, origin_of
 from zafu.report import changes, core_values, memory, methods, traces
 from zafu.report.facts import banner, recording_facts
@@ -191,6 +191,7 @@ def _outline(recording: Recording) -> dict[str, Any]:
         "duration_s": recording.raw.duration,
         "eeg_channels": channels_of(recording.raw, "eeg"),
         "sections": [section._asdict() for section in recording.sections],
+        "positions_m": positions_m(recording.raw, channels_of(recording.raw, "eeg")).round(4),
         "baseline": recording.baseline,
     }
 

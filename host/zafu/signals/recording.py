@@ -34,7 +34,7 @@ class Recording:
     source
         A session folder, a file or an MNE ``Raw``, which is not changed. Several paths are
         joined, and each becomes a section.
-    rate_hz, unit, channels, sections, events, invert
+    rate_hz, unit, channels, sections, events, invert, montage
         What the file does not say, as for ``zafu.load``.
     baseline
         The section against which the others are set. By default the one that a session's protocol
@@ -61,12 +61,13 @@ class Recording:
         sections: str | Path | None = None,
         events: str | Path | None = None,
         invert: bool = False,
+        montage: str | Path | None = None,
         baseline: str | None = None,
         **preprocessing: Any,
     ) -> None:
         self.preprocessing = from_table(Preprocessing, preprocessing, "preprocessing")
         options: dict[str, Any] = {"rate_hz": rate_hz, "unit": unit, "channels": channels}
-        options |= {"sections": sections, "events": events, "invert": invert}
+        options |= {"sections": sections, "events": events, "invert": invert, "montage": montage}
         self.options = {name: value for name, value in options.items() if value}
         self.paths = _paths(source)
         self.session: dict[str, Any] | None = None

@@ -5,7 +5,7 @@ import pandas as pd
 from zafu.numerics.corrections import LEVEL
 from zafu.report.page import Chapter
 from zafu.report.part import Part, Table, rendered
-from zafu.study import pictures, sentences, statistics
+from zafu.study import measures, pictures, sentences, statistics
 from zafu.study.comparisons import FACTORS
 from zafu.study.data import StudyData
 from zafu.study.inference import linked_means
@@ -57,6 +57,19 @@ def topic(name: str, data: StudyData, tests: pd.DataFrame, why: str = "") -> Cha
         part.pictures += rendered([picture])
         part.tables.append(Table("course", "Each person's curves", timed.drop(columns="recording")))
     return Chapter(name, offered.title, "done", part=part)
+
+
+def add_gallery(chapter: Chapter, data: StudyData, places: pd.DataFrame) -> None:
+    """Add everybody's own scalp map to a topic that has such."""
+    shown = OFFERED[chapter.name].gallery
+    if not (shown and chapter.part):
+        return
+    rows = measures.gathered(data.recordings, measures.gallery, chapter.name)
+    if len(rows):
+        chapter.part.pictures += rendered([pictures.gallery(rows, places, shown.caption)])
+        chapter.part.tables.append(
+            Table("maps", "Each person's map", rows.drop(columns="recording"))
+        )
 
 
 def _of_measures(tests: pd.DataFrame) -> str:
@@ -126,15 +139,15 @@ def _cluster(row: pd.Series) -> str:
 
 
 def correlations(data: StudyData, links: pd.DataFrame) -> Chapter:
-    """Return the links between where alpha lay and the heart's rhythm."""
-    chapter = Chapter("correlations", "Alpha maps and the heart", "skipped")
-    chapter.reason = "This needs alpha maps and a pulse from three people or more."
+    """Return the links between where alpha lay and the heart or the skin."""
+    chapter = Chapter("correlations", "Alpha maps and the body", "skipped")
+    chapter.reason = "This needs alpha maps and a pulse or the skin, from three people or more."
     if links["p"].notna().any():
         left, right = linked_means(data)
         strongest = links.dropna(subset="p").nsmallest(3, "p")
         chapter.status = "done"
         chapter.part = Part(
-            f"Of {links['p'].count()} links between where alpha lay and the heart's rhythm,"
+            f"Of {links['p'].count()} links between where alpha lay and the heart or the skin,"
             f" {(links['p_study'] < LEVEL).sum() or 'none'} gave a lead.",
             rendered([pictures.scatters(left, right, strongest, list(dict.fromkeys(data.groups)))]),
             [Table("correlations", "Correlations", links)],

@@ -22,7 +22,17 @@ from zafu.study.roster import condition_order, roster_of
 from zafu.study.setups import setups
 from zafu.wording import listed, spelled_as
 
-_TABLES = ("tests", "means", "measures", "course", "correlations", "clusters", "findings", "leads")
+_TABLES = (
+    "tests",
+    "means",
+    "measures",
+    "course",
+    "correlations",
+    "clusters",
+    "maps",
+    "findings",
+    "leads",
+)
 
 
 def read_results(rows: pd.DataFrame) -> list[dict[str, Any]]:
@@ -63,13 +73,16 @@ def write_report(
     setup = setups(data.recordings, results)
     tests, links = inference.all_tests(data, plan), inference.links(data)
     tests["mismatches"] = mismatches(tests, setup)
+    places = maps.recorded_positions(results)
     with look.styled():
         opening = findings.chapter(tests, links, data)
-        scalp = _scalp_maps(data, setup, plan)
+        scalp = _scalp_maps(data, setup, plan, places)
         parts = [
             chapters.topic(topic, data, tests, _why_not(method.folder, results))
             for topic, method in measures.METHOD_OF.items()
         ]
+        for part in parts:
+            chapters.add_gallery(part, data, places)
         parts.insert(1 + list(measures.OFFERED).index("spectra"), scalp)
         parts.append(chapters.correlations(data, links))
     _write_tables(out, [opening, *parts])
@@ -133,10 +146,12 @@ def _completed(plan: Plan, recordings: pd.DataFrame, results: list[dict[str, Any
     )
 
 
-def _scalp_maps(data: StudyData, setup: pd.DataFrame, plan: Plan) -> Chapter:
+def _scalp_maps(data: StudyData, setup: pd.DataFrame, plan: Plan, places: pd.DataFrame) -> Chapter:
     by_topic = measures.by_topic(data.recordings, measures.mapped, plan.baseline)
     found = [
-        each for topic, rows in by_topic.items() for each in maps.difference_maps(topic, rows, data)
+        each
+        for topic, rows in by_topic.items()
+        for each in maps.difference_maps(topic, rows, data, places)
     ]
     table = maps.clusters(found) if found else pd.DataFrame()
     if found:

@@ -23,8 +23,8 @@ COLUMNS = [
     *("family", "confounds", "question", "tier", "main", "repeats", "verdict", "unit"),
     *("p_plain", "p_permutation", "against", "r", "p_without_one", "visits", "time_s"),
 ]
-LINKED_TOPICS = ("alpha-maps", "variability")
-"""Liu 2007 correlates these two."""
+LINKED_TOPICS = ("alpha-maps", "variability", "body")
+"""The first is correlated with the others: the heart's rhythm and the skin, as Lo 2009 proposed."""
 _BASELINE = "the first section"
 
 
@@ -63,20 +63,22 @@ def design_of(topic: str, grid: Grid, data: StudyData) -> Design:
 
 
 def linked_means(data: StudyData) -> list[pd.DataFrame]:
-    """Return people by measures for each of ``LINKED_TOPICS``, or nothing if one is absent."""
-    if not all(topic in data.measures for topic in LINKED_TOPICS):
-        return []
-    return [
+    """Return people by measures for the alpha maps and for the body, or nothing without both."""
+    means = [
         rows[~rows["measure"].isin(registry.core_measures())]
         .groupby([*PERSON, "measure"])["value"]
         .mean()
         .unstack()
-        for rows in (data.measures[topic] for topic in LINKED_TOPICS)
+        for topic in LINKED_TOPICS
+        if (rows := data.measures.get(topic)) is not None
     ]
+    if LINKED_TOPICS[0] not in data.measures or len(means) < 2:
+        return []
+    return [means[0], pd.concat(means[1:], axis=1)]
 
 
 def links(data: StudyData) -> pd.DataFrame:
-    """Return the correlations of where alpha lay with the heart's rhythm, which are exploratory."""
+    """Return the correlations of where alpha lay with the body, which are exploratory."""
     found = statistics.correlations(*(linked_means(data) or [pd.DataFrame()] * 2))
     return found.assign(p_study=found["p_adjusted"])
 

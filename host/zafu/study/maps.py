@@ -38,8 +38,13 @@ class DifferenceMap:
     """What the strongest possible cluster would get, with so many people."""
 
 
-def difference_maps(topic: str, values: pd.DataFrame, data: StudyData) -> list[DifferenceMap]:
-    """Map the main comparisons of each question, at the channels that all on both sides have."""
+def difference_maps(
+    topic: str, values: pd.DataFrame, data: StudyData, places: pd.DataFrame | None = None
+) -> list[DifferenceMap]:
+    """Map the main comparisons of each question, at the channels that all on both sides have.
+
+    ``places`` gives each channel's position. By default it is the 10-5 system's.
+    """
     values = values.dropna(subset="value")
     grids = {
         measure: data.grid(rows.assign(measure=rows["channel"]))
@@ -47,7 +52,8 @@ def difference_maps(topic: str, values: pd.DataFrame, data: StudyData) -> list[D
     }
     if not grids:
         return []
-    places = positions_of(list(values["channel"].unique()))
+    channels = list(values["channel"].unique())
+    places = positions_of(channels) if places is None else places.reindex(channels)
     comparisons = list(design_of(topic, next(iter(grids.values())), data).comparisons())
     found = []
     for question in ("change", "interaction", "group"):
@@ -123,6 +129,15 @@ def confounds_of(
         found = confounding.confounds_of(each.comparison, topic, rows, data) if p < LEVEL else []
         named.append(", ".join(confound.word for confound in found))
     return named
+
+
+def recorded_positions(results: list[dict[str, Any]]) -> pd.DataFrame:
+    """Return the mean position of each channel over the recordings that give it one, in metres."""
+    outlines = [result["recording"] for result in results]
+    tables = [
+        pd.DataFrame(each["positions_m"], each["eeg_channels"], dtype=float) for each in outlines
+    ]
+    return pd.concat(tables).groupby(level=0).mean().reindex(columns=range(3))
 
 
 def positions_of(channels: list[str]) -> pd.DataFrame:

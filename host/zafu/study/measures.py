@@ -94,6 +94,18 @@ def mapped(topic: str, folder: Path) -> pd.DataFrame | None:
     return in_decibels(rows)
 
 
+def gallery(topic: str, folder: Path) -> pd.DataFrame | None:
+    """Return one recording's rows of channel, value and title, if it has them."""
+    shown = OFFERED[topic].gallery
+    if (
+        shown is None
+        or (table := StoredTables(folder / METHOD_OF[topic].folder).get(shown.table)) is None
+    ):
+        return None
+    title = shown.title.format(**table.iloc[0])
+    return table[["channel"]].assign(value=table[shown.value], title=title)
+
+
 def gathered(
     rows: pd.DataFrame, read: Reader, topic: str, baseline: str | None = None
 ) -> pd.DataFrame:

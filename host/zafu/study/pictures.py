@@ -21,6 +21,7 @@ from zafu.wording import as_sentence
 _MOST_PANELS = 24
 _MOST_COURSES = 12
 _MOST_DOTS = 40
+_MOST_MAPS = 48
 
 
 def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
@@ -140,6 +141,22 @@ def differences(maps: list[DifferenceMap], table: pd.DataFrame) -> Picture:
         axes.text(-0.03, 0.5, axes.get_ylabel(), size=8, transform=axes.transAxes, **place)
     scalp.add_scale(figure, grid, (-reach, reach), "RdBu_r", "dB")
     caption = "Differences in power. Rings mark a cluster that holds after correction."
+    return Picture(figure, caption)
+
+
+def gallery(rows: pd.DataFrame, places: pd.DataFrame, caption: str) -> Picture:
+    """Draw a small scalp map for each recording."""
+    recordings = [own for _, own in rows.groupby("recording", sort=False)]
+    shown, columns = recordings[:_MOST_MAPS], min(len(recordings), 8)
+    figure, grid = scalp.head_grid(math.ceil(len(shown) / columns), columns)
+    for axes, own in zip(grid.flat, shown, strict=False):
+        first = own.iloc[0]
+        scalp.draw_map(axes, own["value"].to_numpy(), places.loc[own["channel"]].to_numpy(), (0, 1))
+        where = "" if first["condition"] == "all" else f"{look.brief(first['condition'])}, "
+        axes.set_title(f"{look.brief(first['participant'])}\n{where}{first['title']}", size=6, y=1)
+    scalp.add_scale(figure, grid, (0, 1), "viridis", "Weight")
+    if len(shown) < len(recordings):
+        caption += f" The first {len(shown)} of {len(recordings)} are drawn."
     return Picture(figure, caption)
 
 

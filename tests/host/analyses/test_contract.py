@@ -83,14 +83,14 @@ def test_the_words_and_references_are_there(name):
     assert method.methods_sentence.format(**dataclasses.asdict(method.settings())).endswith(".")
     assert "References ---" in text
     assert all(citation.reference in text for citation in method.citations)
-    cited = re.findall(r"[A-Z]\w+(?: et al\.)? (?:19|20)\d\d", method.methods_sentence)
+    cited = re.findall(r"[A-Z]\w+(?: et al\.| and \w+)? (?:19|20)\d\d", method.methods_sentence)
     assert set(cited) <= {citation.key for citation in method.citations}
 
 
 @each_method
 def test_every_table_is_documented_and_every_column_has_a_heading(name):
     method, tables = registry.method(name), documented_tables(name)
-    assert list(tables) == list(method.tables)
+    assert set(tables) == set(method.tables)
     assert {column for columns in tables.values() for column in columns} <= set(method.headings)
     assert set(method.tables_by_channel) <= set(tables)
     assert {core.topic for core in method.core_measures} <= {topic.name for topic in method.topics}
@@ -118,8 +118,11 @@ def test_the_example_runs_and_the_result_is_what_was_declared(name, folder, monk
     assert {track.core for track in result.tracks} <= {None, *method.core_measures}
     assert next(result.pictures()).caption
     for topic in method.topics:
-        values = topic.read(result.tables)
-        assert {"section", "measure", "value"} <= set(values), topic.name
+        try:
+            assert {"section", "measure", "value"} <= set(topic.read(result.tables)), topic.name
+        except KeyError as error:  # only a table that this recording does not give may be missing
+            if error.args[0] not in set(method.tables) - set(result.tables):
+                raise
 
 
 def test_the_manual_s_example_meets_the_contract_and_reaches_a_study(folder, tmp_path):

@@ -27,11 +27,16 @@ from zafu.settings import require
 LEFT_OUT, NOT_ALPHA = -2, -1
 _EPOCHS_A_CLUSTER = 3
 _FLAT_UV2 = 1e-6
+PAPERS: dict[str, dict[str, object]] = {
+    "liu-2007": {"epoch_s": 1.0, "scaling": "pool", "least_gap": 0.0},
+    "lo-2009": {"distance": "mahalanobis", "centre_weights": "plain", "least_gap": 0.0},
+}
+"""Where each paper's settings differ from Zafu's defaults."""
 
 
 @dataclass(frozen=True)
 class Method:
-    """The published values. Without ``clusters``, their number is chosen from ``most_clusters``."""
+    """Zafu's defaults, or a paper's own settings. ``zafu.alpha_maps`` describes each."""
 
     epoch_s: float = 2.0
     wavelet: str = "db6"
@@ -44,11 +49,14 @@ class Method:
     most_clusters: int = 6
     correlation: float = 0.3
     least_gap: float = 0.2
-    """Centres must differ by this share of their peak in some channel. 0 is the published rule."""
     shrinkage: float | None = None
     seed: int = 0
+    paper: Literal["none", "liu-2007", "lo-2009"] = "none"
 
     def __post_init__(self) -> None:
+        for name, value in PAPERS.get(self.paper, {}).items():
+            if getattr(self, name) == getattr(Method, name):  # a value of the user's own stays
+                object.__setattr__(self, name, value)
         known = self.wavelet in pywt.wavelist(kind="discrete")
         require(known, "wavelet", self.wavelet, "a discrete wavelet, such as db6")
         require(0.25 <= self.epoch_s <= 60, "epoch_s", self.epoch_s, "0.25 to 60")
@@ -128,8 +136,10 @@ def alpha_epochs(
     rate_hz: float,
     usable: BoolArray | None = None,
     method: Method | None = None,
+    *,
+    band: str = "alpha",
 ) -> AlphaEpochs:
-    """Find the alpha-dominated epochs of EEG whose offset and drift have been filtered out."""
+    """Find the epochs in which alpha, or another band, leads. Offset and drift must be gone."""
     method = method or Method()
     eeg_uv, usable = at_rate(*checked(eeg_uv, usable), rate_hz, RATE_HZ)
     length = round(method.epoch_s * RATE_HZ)
@@ -140,13 +150,13 @@ def alpha_epochs(
     power = np.empty((len(BANDS), count, len(eeg_uv)))
 
     def epoch_powers(piece: FloatArray, part: slice) -> FloatArray:
-        bands = np.array([band[part] for band in wavelet_bands(piece, wavelet=method.wavelet)])
+        bands = np.array([each[part] for each in wavelet_bands(piece, wavelet=method.wavelet)])
         epochs = bands[:, : bands.shape[1] // length * length].reshape(len(bands), -1, length)
         return np.einsum("bij,bij->bi", epochs, epochs) / length
 
     for channel, row in enumerate(eeg_uv):
         power[..., channel] = np.hstack([epoch_powers(*block) for block in in_blocks(row, length)])
-    alpha = power[BANDS.index("alpha")]
+    alpha = power[BANDS.index(band)]
     leads = (alpha >= method.least_share * power.sum(axis=0)) & (alpha > _FLAT_UV2)
     return AlphaEpochs(length / RATE_HZ, alpha, clean, clean & leads.any(axis=1))
 

@@ -14,6 +14,8 @@ from zafu.analyses.alpha_maps import (
     alpha_epochs,
     cluster_alpha_maps,
 )
+from zafu.analyses.alpha_maps.skin import skin_by_cluster
+from zafu.analyses.body.skin import skin_tracks
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
 from zafu.analyses.tracks import Track
@@ -24,24 +26,24 @@ from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
 Settings = Method
-_found: WeakKeyDictionary[Recording, tuple[Method, AlphaEpochs, AlphaMaps | str]]
+_found: WeakKeyDictionary[Recording, tuple[tuple[Method, str], AlphaEpochs, AlphaMaps | str]]
 _found = WeakKeyDictionary()
 
 
 def clustered(
-    recording: Recording, method: Method
+    recording: Recording, method: Method, band: str = "alpha"
 ) -> tuple[Prepared, AlphaEpochs, AlphaMaps | str]:
     """Return the EEG, its epochs, and their clusters or why there are none.
 
     The microstates share them with this method.
     """
     eeg = recording.prepared(rate_hz=RATE_HZ, band_hz=(0.5, 50.0))
-    if recording not in _found or _found[recording][0] != method:
-        epochs = alpha_epochs(eeg.eeg_uv, RATE_HZ, eeg.usable, method)
+    if recording not in _found or _found[recording][0] != (method, band):
+        epochs = alpha_epochs(eeg.eeg_uv, RATE_HZ, eeg.usable, method, band=band)
         try:
-            _found[recording] = method, epochs, cluster_alpha_maps(epochs, method)
+            _found[recording] = (method, band), epochs, cluster_alpha_maps(epochs, method)
         except UnsuitableError as reason:
-            _found[recording] = method, epochs, str(reason)
+            _found[recording] = (method, band), epochs, str(reason)
     return eeg, *_found[recording][1:]
 
 
@@ -90,6 +92,8 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         result.notes.insert(0, f"There are no clusters. {maps}")
     else:
         _add_clusters(result, eeg, maps, settings)
+        if (skin := skin_tracks(recording, notes=[])) and skin[0].known.any():
+            result.add("skin", skin_by_cluster(maps, result.values["regions"], *skin))
     return result
 
 
@@ -110,8 +114,8 @@ def _add_clusters(
     )
     if len(numbers) == 1 and settings.clusters is None:
         result.notes.append(
-            "The maps were too alike to split. --set alpha-maps.least_gap=0 gives the published"
-            " rule, which also keeps clusters that barely differ."
+            "The maps were too alike to split. The papers' own rule, by --paper liu-2007 or"
+            " lo-2009, also keeps clusters that barely differ."
         )
     if not maps.converged:
         result.notes.append("The centres were still moving when the iterations ran out.")

@@ -28,6 +28,7 @@ def alpha_maps(
     least_gap: float = _DEFAULT.least_gap,
     shrinkage: float | None = _DEFAULT.shrinkage,
     seed: int = _DEFAULT.seed,
+    paper: Literal["none", "liu-2007", "lo-2009"] = _DEFAULT.paper,
     **unknown: Never,
 ) -> Result[Details]:
     """Find where on the scalp alpha leads, and cluster its maps (Liu 2007, 4; Lo 2009).
@@ -66,6 +67,10 @@ def alpha_maps(
         estimated.
     seed : int
         Of the random numbers, so that a run can be repeated.
+    paper : {"none", "liu-2007", "lo-2009"}
+        Take that paper's own settings for the keywords that are left at their defaults. Liu: epochs
+        of 1 s, scaled over the pool. Lo: the Mahalanobis distance, and plain weights. Both have no
+        least gap.
     **unknown
         Any other keyword is refused, with the nearest that exists.
 
@@ -92,6 +97,9 @@ def alpha_maps(
             Centres. Columns: cluster, channel, power.
         ``timeline``
             Each epoch's cluster; 0 is no alpha. Columns: time_s, cluster, membership.
+        ``skin``
+            Skin conductance while each kind of map held. Columns: cluster, region, epochs,
+            skin_level_us, above_drift_us, skin_responses_per_min.
 
     References
     ----------
@@ -119,6 +127,7 @@ def alpha_maps(
         least_gap=least_gap,
         shrinkage=shrinkage,
         seed=seed,
+        paper=paper,
         **unknown,
     )
 
@@ -150,8 +159,12 @@ METHOD = Method(
         "distances": "Distances between centres",
         "centres": "Centres",
         "timeline": "Each epoch's cluster; 0 is no alpha",
+        "skin": "Skin conductance while each kind of map held",
     },
     columns={
+        "skin_level_us": "Skin conductance (µS)",
+        "above_drift_us": "Above its drift (µS)",
+        "skin_responses_per_min": "Skin responses a minute",
         "incidence": "Share of the epochs",
         "change": "Change from the baseline",
         "cluster": "Cluster",

@@ -1,6 +1,16 @@
 """What a study compares of this method."""
 
-from zafu.analyses.topics import Course, Topic, columns_of
+import pandas as pd
+
+from zafu.analyses.topics import Course, Tables, Topic, columns_of, long_form
+
+
+def _skin(tables: Tables) -> pd.DataFrame:
+    """Clusters are each recording's own, so they are matched by region."""
+    rows = tables["skin"].assign(section="all")
+    words = {"above_drift_us": "skin conductance above its drift (µS)"}
+    return long_form(rows, "{region}: {column}", words)
+
 
 TOPICS = (
     Topic(
@@ -9,4 +19,5 @@ TOPICS = (
         columns_of("regions", "{region} alpha", "incidence"),
         Course("incidence", "incidence", "{region}", "Time (s)", "Over time.", change="change"),
     ),
+    Topic("alpha-maps-skin", "Skin conductance by alpha map", _skin),
 )

@@ -10,9 +10,8 @@ from zafu.analyses.body import (
     RATE_HZ,
     breathing_from_beats,
     find_breaths_s,
-    find_responses,
-    slowed,
 )
+from zafu.analyses.body.skin import skin_tracks, slow_channel
 from zafu.analyses.core import CoreMeasure
 from zafu.analyses.pulse.heart import Sensors, read_heart
 from zafu.analyses.pulse.variability import normal_intervals_s
@@ -20,13 +19,9 @@ from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
-from zafu.files.events import Section, bad_spans
-from zafu.files.names import channels_of
-from zafu.numerics.windows import BoolArray, FloatArray, all_usable
+from zafu.files.events import Section
 from zafu.settings import require
-from zafu.signals.prepare import covered
 from zafu.signals.recording import Recording
-from zafu.signals.survey import read_channel
 from zafu.wording import value_range
 
 BREATHING_RATE = CoreMeasure(
@@ -37,7 +32,6 @@ BREATHING_RATE = CoreMeasure(
     study_twins=("breaths a minute",),
 )
 _COLUMNS = ("breaths_per_min", "skin_level_us", "skin_responses_per_min")
-_SKIN_US = (0.05, 100.0)
 _LEAST_KNOWN = 0.5  # of a section's windows, for a rate from the heart
 
 
@@ -68,7 +62,13 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         recording, settings, notes
     )
     tracks = {_COLUMNS[0]: breathing} if breathing else {}
-    tracks |= dict(zip(_COLUMNS[1:], _skin(recording, settings, notes), strict=False))
+    tracks |= dict(
+        zip(
+            _COLUMNS[1:],
+            skin_tracks(recording, notes, settings.skin, settings.response_us),
+            strict=False,
+        )
+    )
     if not tracks:
         raise UnsuitableError(" ".join(notes))
     table = pd.DataFrame({"section": list(section_masks(recording, np.empty(0)))})
@@ -95,27 +95,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     return result
 
 
-def _slow_channel(
-    recording: Recording, kind: str, named: str | None
-) -> tuple[str, FloatArray, BoolArray] | None:
-    """Return a channel's name, its samples at ``RATE_HZ``, and which of them are usable."""
-    raw = recording.raw
-    names = (
-        [n for n in raw.ch_names if n.lower() == named.lower()] if named else channels_of(raw, kind)
-    )
-    if named and not names:
-        raise UnsuitableError(f"The recording has no channel {named}.")
-    if not names:
-        return None
-    recording.release()
-    values = slowed(read_channel(raw, names[0]), raw.info["sfreq"])
-    return names[0], values, ~covered(bad_spans(raw), RATE_HZ, len(values), 0.5)
-
-
 def _from_belt(
     recording: Recording, settings: Settings, notes: list[str]
 ) -> tuple[str, Track] | None:
-    if not (found := _slow_channel(recording, "resp", settings.belt)):
+    if not (found := slow_channel(recording, "resp", settings.belt)):
         return None
     name, belt, usable = found
     breaths_s = find_breaths_s(belt)
@@ -159,35 +142,6 @@ def _from_heart(
         if np.isfinite(rates[mask]).sum() < _LEAST_KNOWN * mask.sum():
             rates[mask] = np.nan
     return timing.channel, Track("Breathing, inferred", "a minute", times_s, rates)
-
-
-def _skin(recording: Recording, settings: Settings, notes: list[str]) -> list[Track]:
-    if not (found := _slow_channel(recording, "gsr", settings.skin)):
-        notes.append("There is no skin conductance channel.")
-        return []
-    name, skin_us, usable = found
-    if 0 < np.median(skin_us) < 1e-6 * _SKIN_US[1]:  # MNE's own unit is the siemens
-        skin_us = 1e6 * skin_us
-    if not _SKIN_US[0] <= np.median(skin_us) <= _SKIN_US[1] or np.ptp(skin_us) < 1e-6:
-        notes.append(
-            f"{name} lies near {np.median(skin_us):.3g}, and is no live skin conductance in"
-            " microsiemens (0.05 to 100). It is left out."
-        )
-        return []
-    starts = np.arange(len(skin_us) // RATE_HZ) * RATE_HZ
-    known, times_s = all_usable(usable, starts, RATE_HZ), starts / RATE_HZ + 0.5
-    responses_s, _ = find_responses(skin_us, least_us=settings.response_us)
-    counts = np.bincount(responses_s.astype(int), minlength=len(starts) + 1)[: len(starts)]
-    return [
-        Track(
-            "Skin conductance",
-            "µS",
-            times_s,
-            np.where(known, skin_us[starts + RATE_HZ // 2], np.nan),
-            drifts=True,
-        ),
-        Track("Skin responses", "a minute", times_s, np.where(known, 60.0 * counts, np.nan)),
-    ]
 
 
 def _by_section(recording: Recording, track: Track) -> list[float]:

@@ -118,6 +118,8 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
             f" {row.peak_hz:.1f} Hz, strongest at {row.peak_channel}."
         )
         _add_steadiness(result, model, sources, chosen)
+        weights = {"channel": eeg.channels, "weight": np.abs(model.mixing_[:, chosen])}
+        result.add("chosen", pd.DataFrame(weights).assign(peak_hz=row.peak_hz))
     del sources
     if len(events_s := event_times_s(recording.raw, settings.event)):
         _add_presses(result, eeg, settings, events_s)

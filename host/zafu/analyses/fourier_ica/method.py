@@ -71,6 +71,8 @@ def fourier_ica(
             Posterior spectra. Columns: section, source, hz, density.
         ``presses``
             Alpha around presses. Columns: time_s, amplitude, relative.
+        ``chosen``
+            The posterior alpha component over the scalp. Columns: channel, weight, peak_hz.
 
     References
     ----------
@@ -121,8 +123,10 @@ METHOD = Method(
         "conditions": "Posterior alpha by section",
         "spectra": "Posterior spectra",
         "presses": "Alpha around presses",
+        "chosen": "The posterior alpha component over the scalp",
     },
     columns={
+        "weight": "Weight, from 0 to 1",
         "component": "Component",
         "peak_hz": "Peak (Hz)",
         "peak_channel": "Strongest at",

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from zafu.analyses.topics import Course, Tables, Topic, in_decibels, long_form
+from zafu.analyses.topics import Course, Gallery, Tables, Topic, in_decibels, long_form
 
 
 def _posterior(tables: Tables) -> pd.DataFrame:
@@ -30,6 +30,12 @@ TOPICS = (
             "Posterior spectra, in dB over 1 µV²/Hz.",
             over="hz",
             decibels=True,
+        ),
+        gallery=Gallery(
+            "chosen",
+            "weight",
+            "{peak_hz:.1f} Hz",
+            "Everybody's chosen component (Heinilä 2017, Figures 13 and 14).",
         ),
         by_length=("peak (µV²/Hz)",),
     ),

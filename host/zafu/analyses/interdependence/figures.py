@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from zafu.analyses.interdependence import links
 from zafu.analyses.interdependence.measure import Details
 from zafu.analyses.result import Result
@@ -20,13 +22,14 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
     eeg, occupancy = drawn.eeg, result.values["occupancy_percent"]
     yield links.matrix_picture(drawn.mean, drawn.level, eeg.channels)
     yield _timeline(eeg, drawn.timeline)
+    yield links.macrostate_picture(drawn.templates, occupancy, eeg.channels)
     if montage.can_map(eeg.positions_m):
         matrices = {"Mean": drawn.mean} | {
             f"State {index + 1}, {occupancy[index]:.0f} %": template
             for index, template in enumerate(drawn.templates[:_STATES_DRAWN])
         }
         yield links.link_picture(matrices, eeg.positions_m, settings.link_threshold, surrogate)
-        yield _source_maps(eeg, drawn.mean, settings.sources, surrogate)
+        yield _source_maps(eeg, matrices, settings.sources, surrogate)
 
 
 def _timeline(eeg: Outline, shares: FloatArray) -> Picture:
@@ -38,13 +41,22 @@ def _timeline(eeg: Outline, shares: FloatArray) -> Picture:
 
 
 def _source_maps(
-    eeg: Outline, mean: FloatArray, sources: tuple[str, ...], surrogate: float
+    eeg: Outline, matrices: dict[str, FloatArray], sources: tuple[str, ...], surrogate: float
 ) -> Picture:
     names = preferred_channels(eeg.channels, sources)
-    reach = mean.T[[eeg.channels.index(name) for name in names]]
+    sources_rows = [eeg.channels.index(name) for name in names]
+    reach = np.array([[matrix[:, row] for matrix in matrices.values()] for row in sources_rows])
     limits = (min(surrogate, float(reach.min())), 1.0)
-    titles = [f"From {name}" for name in names]
+    figure = scalp.map_figure(
+        reach,
+        eeg.positions_m,
+        list(matrices),
+        "Index S",
+        row_names=[f"From {name}" for name in names],
+        limits=limits,
+    )
     return Picture(
-        scalp.map_figure(reach, eeg.positions_m, titles, "Index S", limits=limits),
-        f"The index of every sink given one source. Unrelated signals give {surrogate:.2f}.",
+        figure,
+        "How far each source reaches, on average and in each macrostate (Lo et al. 2017, Figures 6"
+        f" and 7). Unrelated signals give {surrogate:.2f}.",
     )

@@ -59,3 +59,23 @@ def matrix_picture(mean: FloatArray, level: FloatArray, channels: Sequence[str])
     grid[0, 0].set_ylabel("Sink")
     figure.colorbar(image, ax=grid[0], label="Index S")
     return Picture(figure, "How well each source's recent past points to each sink's.")
+
+
+def macrostate_picture(
+    templates: FloatArray, occupancy_percent: FloatArray, channels: Sequence[str]
+) -> Picture:
+    """Draw each macrostate's matrix (Lo et al. 2017, Figures 2 to 4)."""
+    columns = min(len(templates), 6)
+    rows = -(-len(templates) // columns)
+    figure, grid = look.new_figure(rows, columns, height_in=0.5 + 1.6 * rows, sharey=True)
+    every = -(-len(channels) // 8)
+    for axes in grid.flat[len(templates) :]:
+        axes.set_axis_off()
+    for number, (axes, template) in enumerate(zip(grid.flat, templates, strict=False)):
+        blanked = np.where(np.eye(len(channels)), np.nan, template)
+        image = axes.imshow(blanked, vmin=0, vmax=1, interpolation="nearest")
+        axes.set_xticks(range(0, len(channels), every), channels[::every], rotation=90, size=7)
+        axes.set_yticks(range(0, len(channels), every), channels[::every], size=7)
+        axes.set_title(f"State {number + 1}, {occupancy_percent[number]:.0f} %", size=9)
+    figure.colorbar(image, ax=grid, label="Index S", shrink=0.8)
+    return Picture(figure, "Each macrostate's matrix. Columns are sources, and rows follow them.")

@@ -7,6 +7,9 @@ import numpy as np
 from zafu.analyses.lsts import EventLsts, Lsts
 from zafu.analyses.lsts.measure import RATE_HZ, STEADY, Details, Settings
 from zafu.analyses.result import Result
+from zafu.analyses.rhythms import LABELS
+from zafu.analyses.rhythms.figures import labelled_trace
+from zafu.analyses.rhythms.labelled import Excerpt
 from zafu.drawing import charts, look, scalp
 from zafu.drawing.pictures import Picture
 from zafu.files.names import preferred_channels
@@ -22,6 +25,8 @@ _KINDS_SHOWN = 3
 def draw(result: Result[Details]) -> Iterator[Picture]:
     eeg, seeds = result.details.eeg, list(result.details.eeg.channels)
     yield from _time_pictures(eeg, result.details.found, seeds, eeg.positions_m, result.settings)
+    if result.details.excerpt:
+        yield from _rhythm_pictures(result, result.details.excerpt)
     if result.details.locked:
         yield from _event_pictures(result.details.locked, seeds, eeg.positions_m)
 
@@ -41,20 +46,37 @@ def _time_pictures(
     figure.colorbar(drawn, label=_CHANGE)
     caption = "Blue is more in step than at the start, and red less. Grey stretches were left out."
     yield Picture(figure, caption)
-
-    figure, grid = look.new_figure(height_in=2.4)
-    times = np.linspace(*span_s, 2 * image.shape[1] + 1)[1::2] / charts.time_axis(grid[0, 0], eeg)
-    for seed in preferred_channels(seeds, ["Fz", "Cz", "Oz"]):
-        grid[0, 0].plot(times, image[seeds.index(seed)], linewidth=0.9, label=seed)
-    grid[0, 0].set_ylabel(_CHANGE)
-    figure.legend(loc="outside right center")
-    yield Picture(figure, "The index as curves.")
     if montage.can_map(positions_m):
         maps = charts.thinned(change, _MAPS).T
         edges = [look.stamp(time_s) for time_s in np.linspace(*span_s, len(maps) + 1)]
         titles = [f"{edges[n]}–{edges[n + 1]}" for n in range(len(maps))]
         figure = scalp.map_figure(maps, positions_m, titles, _CHANGE, signed=True)
         yield Picture(figure, "The index over the scalp, averaged over each time (min:s).")
+
+
+def _rhythm_pictures(result: Result[Details], shown: Excerpt) -> Iterator[Picture]:
+    """Draw S by rhythm, and beneath ten seconds of EEG (Liao 2007, Figure 5-13)."""
+    eeg, found, rows = result.details.eeg, result.details.found, result.by_rhythm
+    labels = [label for label in LABELS if label in set(rows["label"])]
+    figure, grid = look.new_figure(height_in=2.4)
+    colours = [look.RHYTHM_COLOURS[label] for label in rows["label"]]
+    grid[0, 0].scatter(
+        rows["label"].map(labels.index), rows["change"], c=colours, ec=look.INK, lw=0.3
+    )
+    grid[0, 0].set_xticks(range(len(labels)), labels)
+    grid[0, 0].set(ylabel=_CHANGE, xlim=(-0.5, len(labels) - 0.5))
+    yield Picture(figure, "The index while each rhythm led. A point is an electrode.")
+    during = np.flatnonzero(
+        (found.times_s >= shown.times_s[0]) & (found.times_s <= shown.times_s[-1])
+    )
+    if montage.can_map(eeg.positions_m) and len(during):
+        yield labelled_trace(shown)
+        windows = look.spread(during, _MAPS)
+        titles = [f"{time_s:g} s" for time_s in found.times_s[windows]]
+        figure = scalp.map_figure(
+            found.change.T[windows], eeg.positions_m, titles, _CHANGE, signed=True
+        )
+        yield Picture(figure, "The index over the scalp during those ten seconds.")
 
 
 def _event_pictures(

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from zafu.analyses.lsts import EventLsts, Lsts, Model, event_lsts, lsts_index
+from zafu.analyses.lsts.by_rhythm import index_by_rhythm
 from zafu.analyses.meter import meter
 from zafu.analyses.result import Result
+from zafu.analyses.rhythms.labelled import Excerpt, excerpt, labelled
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy, usable_percent
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
@@ -49,6 +51,7 @@ class Details:
     """Of the seed channels alone."""
     found: Lsts
     locked: dict[str, EventLsts]
+    excerpt: Excerpt | None = None
 
 
 def measure(recording: Recording, settings: Settings) -> Result[Details]:
@@ -102,6 +105,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
             trials = locked[kind].change.shape[1]
             result.notes.append(f"{trials} of the {len(events_s)} {kind} events were usable.")
             result.values.setdefault("trials", {})[kind] = trials
+    rhythms = labelled(recording)
+    result.add("by_rhythm", index_by_rhythm(found, settings.window_s, rhythms, rows, seeds))
+    result.details.excerpt = excerpt(eeg, rhythms)
     if locked:
         result.add("events", _event_table(locked, seeds))
     return result

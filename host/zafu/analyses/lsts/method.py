@@ -77,6 +77,9 @@ def lsts(
         ``events``
             The index around events. Columns: event, channel, time_s, change, standard_error,
             trials.
+        ``by_rhythm``
+            Mean index while each rhythm led at the channel. Columns: channel, label, s, change,
+            windows.
 
     References
     ----------
@@ -129,8 +132,10 @@ METHOD = Method(
         "neighbours": "Each electrode's neighbours and baseline",
         "index": "The index",
         "events": "The index around events",
+        "by_rhythm": "Mean index while each rhythm led at the channel",
     },
     columns={
+        "label": "Rhythm",
         "s": "Index S",
         "change": "Change from the baseline",
         "windows": "Windows",

@@ -32,6 +32,7 @@ class Method:
     """How far an end of the dipole may move within a segment."""
     reading: Literal["text", "same-sites", "instantaneous"] = "text"
     """The other two time a segment from its first to its last GFP peak, and drop those of one."""
+    band: Literal["delta", "theta", "alpha", "beta", "gamma"] = "alpha"
 
     def __post_init__(self) -> None:
         require(1 <= self.stretch_s <= 600, "stretch_s", self.stretch_s, "1 to 600")
@@ -141,8 +142,8 @@ def find_microstates(
     def square(row: int, width: int = 1) -> FloatArray:  # made twice: all would fill a Pi
         pieces = []
         for piece, part in in_blocks(eeg_uv[row]):
-            alpha_uv = next(wavelet_bands(piece, wavelet=wavelet, bands=("alpha",)))
-            pieces.append(ndimage.uniform_filter1d((alpha_uv**2).astype(np.float32), width)[part])
+            band_uv = next(wavelet_bands(piece, wavelet=wavelet, bands=(method.band,)))
+            pieces.append(ndimage.uniform_filter1d((band_uv**2).astype(np.float32), width)[part])
         return np.concatenate(pieces)
 
     total = functools.reduce(operator.iadd, (square(row) for row in rows.tolist())) / np.float32(
@@ -166,7 +167,7 @@ def find_microstates(
 
     bounds = np.searchsorted(peaks, [starts, starts + length]).T
     if not np.diff(bounds).any():
-        raise UnsuitableError("There is no alpha in the stretches: they are flat.")
+        raise UnsuitableError(f"There is no {method.band} in the stretches: they are flat.")
     stays = (apart <= method.radius_dn * dn_rad * (method.reading != "same-sites")).tolist()
     variants = []
     for both_ends in (True, False):

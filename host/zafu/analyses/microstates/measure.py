@@ -43,7 +43,12 @@ class Details:
 
 def measure(recording: Recording, settings: Settings) -> Result[Details]:
     """Time how long the map of alpha power keeps still (Lo 2009, II.4)."""
-    eeg, _, maps = clustered(recording, settings.maps)
+    eeg, _, maps = clustered(recording, settings.maps, settings.band)
+    if isinstance(maps, str) and settings.band != "alpha":
+        raise UnsuitableError(
+            f"The {settings.band} band leads in too few epochs to cluster their maps. Lower"
+            " microstates.maps.least_share."
+        )
     if isinstance(maps, str):
         raise UnsuitableError(maps)
     starts_s, labels = cluster_stretches(maps, settings.stretch_s)
@@ -65,7 +70,8 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     by_region = {region: _row(found, regions == region) for region in dict.fromkeys(regions)}
     overall = _row(found, labels >= 0)
     sentence = (
-        f"The pattern of alpha kept still for {overall['mean_ms']:.0f} ms at a time on average"
+        f"The pattern of {settings.band} kept still for {overall['mean_ms']:.0f} ms at a time on"
+        " average"
     )
     if {"frontal", "occipital"} <= set(by_region):
         front_ms, back_ms = (by_region[region]["mean_ms"] for region in ("frontal", "occipital"))

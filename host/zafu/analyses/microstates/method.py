@@ -23,6 +23,7 @@ def microstates(
     radius_dn: float = _DEFAULT.radius_dn,
     reading: Literal["text", "same-sites", "instantaneous"] = _DEFAULT.reading,
     maps: Mapping[str, Any] | Clustering = _DEFAULT.maps,
+    band: Literal["delta", "theta", "alpha", "beta", "gamma"] = _DEFAULT.band,
     **unknown: Never,
 ) -> Result[Details]:
     """Time how long the map of alpha power keeps still (Lo 2009, II.4).
@@ -48,6 +49,8 @@ def microstates(
         global field power, and drop those of one peak.
     maps : dict
         How the clusters are found: a dict with any keywords of ``zafu.alpha_maps``.
+    band : {"delta", "theta", "alpha", "beta", "gamma"}
+        The wavelet band whose maps are followed, in the epochs that it leads.
     **unknown
         Any other keyword is refused, with the nearest that exists.
 
@@ -90,6 +93,7 @@ def microstates(
         radius_dn=radius_dn,
         reading=reading,
         maps=maps,
+        band=band,
         **unknown,
     )
 
@@ -106,7 +110,7 @@ METHOD = Method(
         " meditator's head than at the back."
     ),
     methods_sentence=(
-        "Alpha microstates were segmented at the peaks of global field power, in stretches of"
+        "Microstates of the {band} band were cut at the peaks of global field power, in segments of"
         " {stretch_s:g} s (Lo 2009)."
     ),
     citations=(LO_2009,),

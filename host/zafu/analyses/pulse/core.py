@@ -27,7 +27,7 @@ RMSSD = CoreMeasure(
     " nerve's hold on the heart.",
     "variability",
     "log",
-    study_twins=("RMSSD (ms)",),
+    study_twins=("RMSSD (ms)", "SD1 (ms)"),
 )
 LOW_FREQUENCY_POWER = CoreMeasure(
     "low-frequency heart power",

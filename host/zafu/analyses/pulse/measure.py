@@ -16,8 +16,10 @@ from zafu.analyses.pulse import (
     words,
 )
 from zafu.analyses.pulse.heart import Sensors, read_heart
+from zafu.analyses.pulse.oscillation import poincare, slow_oscillation
 from zafu.analyses.pulse.sphygmogram import INDICES, POINTS
 from zafu.analyses.pulse.stretches import before_and_after
+from zafu.analyses.pulse.variability import normal_intervals_s
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
 from zafu.analyses.tracks import Track
@@ -59,7 +61,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         before_and_after(recording, signal, settings.length_s, notes) if heart.pulse else ({}, {})
     )
     by_section = pd.DataFrame(
-        {"section": name, **dataclasses.asdict(variability(_within(timed, mask)))}
+        {"section": name, **_rhythm(_within(timed, mask))}
         for name, mask in section_masks(recording, timed.onset_s).items()
     )
     changes, whole = _changes(shapes), variability(timed)
@@ -89,6 +91,15 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     result.add("variability", by_section.assign(source=heart.timing.channel))
     result.add("beats", pd.DataFrame(dataclasses.asdict(beats)))
     return result
+
+
+def _rhythm(beats: Beats) -> dict[str, float]:
+    intervals_s = normal_intervals_s(beats)
+    return {
+        **dataclasses.asdict(variability(beats)),
+        **poincare(intervals_s)._asdict(),
+        **slow_oscillation(intervals_s, beats.upstroke_s[1:])._asdict(),
+    }
 
 
 def _within(beats: Beats, mask: BoolArray) -> Beats:

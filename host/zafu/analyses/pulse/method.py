@@ -57,7 +57,8 @@ def pulse(
             The averaged beats' points. Columns: section, point, time_s, height.
         ``variability``
             Heart rate and variability. Columns: section, intervals, rate_bpm, sdnn_ms, rmssd_ms,
-            lf_ms2, hf_ms2, lf_hf, dropped, source.
+            lf_ms2, hf_ms2, lf_hf, dropped, sd1_ms, sd2_ms, sd1_sd2, slow_hz, slow_amplitude_ms,
+            source.
         ``beats``
             Every beat. Columns: onset_s, peak_s, tidal_s, notch_s, dicrotic_s, shoulder,
             upstroke_s, quality.
@@ -107,6 +108,11 @@ METHOD = Method(
         "core": "Core measures",
     },
     columns={
+        "sd1_ms": "Poincaré SD1 (ms)",
+        "sd2_ms": "Poincaré SD2 (ms)",
+        "sd1_sd2": "SD1 over SD2",
+        "slow_hz": "Slow oscillation (Hz)",
+        "slow_amplitude_ms": "Its amplitude (ms)",
         "index": "Index",
         "before": "Before",
         "after": "After",

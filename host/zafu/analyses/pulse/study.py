@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from zafu.analyses.pulse.sphygmogram import INDICES
 from zafu.analyses.topics import Tables, Topic, columns_of, long_form
 
 
@@ -17,6 +18,13 @@ def _study_changes(tables: Tables) -> pd.DataFrame:
 
 TOPICS = (
     Topic("augmentation", "Pulse: late wave over early", _study_shapes, of_eeg=False),
+    Topic(
+        "pulse-indices",
+        "Pulse indices before and after",
+        columns_of("indices", "{column}", **{name: name.replace("_", "/") for name in INDICES}),
+        note="The means are Liu 2007's Table 2-1. h1/t1 is in the sensor's own units.",
+        of_eeg=False,
+    ),
     Topic(
         "pulse",
         "Pulse shape",
@@ -35,8 +43,13 @@ TOPICS = (
             sdnn_ms="SDNN (ms)",
             rmssd_ms="RMSSD (ms)",
             lf_hf="LF/HF",
+            sd1_ms="SD1 (ms)",
+            sd2_ms="SD2 (ms)",
+            sd1_sd2="SD1/SD2",
+            slow_hz="slow oscillation's frequency (Hz)",
+            slow_amplitude_ms="slow oscillation's amplitude (ms)",
         ),
         of_eeg=False,
-        by_length=("SDNN",),
+        by_length=("SDNN", "SD2", "SD1/SD2"),
     ),
 )

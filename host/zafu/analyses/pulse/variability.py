@@ -12,7 +12,7 @@ from zafu.numerics.windows import FloatArray
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
 SHORTEST_TIME_DOMAIN_S = 30
 SHORTEST_SPECTRUM_S = 110  # two minutes, less the beats at the edges
-_GRID_HZ = 4
+GRID_HZ = 4
 _WILD = (0.55, 1.6)  # of the local median
 _JUMPS = (0.18, 0.45)  # the least and the greatest limit, in logarithms
 _PASSES = 4
@@ -75,11 +75,11 @@ def _of_intervals(intervals_s: FloatArray, ends_s: FloatArray) -> Variability:
     if total_s < SHORTEST_TIME_DOMAIN_S or not len(steps_ms):
         return Variability(count, rate_bpm)
     sdnn_ms, rmssd_ms = normal_ms.std(ddof=1), math.sqrt((steps_ms**2).mean())
-    _, even_ms = _evenly_sampled_ms(intervals_s, ends_s)
+    _, even_ms = evenly_sampled_ms(intervals_s, ends_s)
     if not len(even_ms):
         return Variability(count, rate_bpm, sdnn_ms, rmssd_ms)
-    length = min(len(even_ms), 256 * _GRID_HZ)
-    hz, density = signal.welch(even_ms, _GRID_HZ, nperseg=length, detrend="linear")
+    length = min(len(even_ms), 256 * GRID_HZ)
+    hz, density = signal.welch(even_ms, GRID_HZ, nperseg=length, detrend="linear")
     lf, hf = (density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in (LF_HZ, HF_HZ))
     return Variability(count, rate_bpm, sdnn_ms, rmssd_ms, lf, hf, lf / hf if hf else math.nan)
 
@@ -88,18 +88,16 @@ def low_frequency_wave_ms(
     intervals_s: FloatArray, ends_s: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return even times and the intervals' LF band, or nothing from under two clean minutes."""
-    grid_s, even_ms = _evenly_sampled_ms(intervals_s, ends_s)
+    grid_s, even_ms = evenly_sampled_ms(intervals_s, ends_s)
     if not len(even_ms):
         return grid_s, even_ms
     # A cosine transform mirrors the ends, where a Fourier transform would join them with a step.
     terms = fft.dct(signal.detrend(even_ms))
-    hz = np.arange(len(terms)) * _GRID_HZ / (2 * len(terms))
+    hz = np.arange(len(terms)) * GRID_HZ / (2 * len(terms))
     return grid_s, fft.idct(terms * ((hz >= LF_HZ[0]) & (hz < LF_HZ[1])))
 
 
-def _evenly_sampled_ms(
-    intervals_s: FloatArray, ends_s: FloatArray
-) -> tuple[FloatArray, FloatArray]:
+def evenly_sampled_ms(intervals_s: FloatArray, ends_s: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return times and intervals on an even grid, or nothing if too few are fit for a spectrum."""
     normal = np.isfinite(intervals_s)
     normal_ms, times_s = 1e3 * intervals_s[normal], ends_s[normal]
@@ -112,5 +110,5 @@ def _evenly_sampled_ms(
     in_hole = np.minimum(seconds - times_s[after - 1], times_s[after] - seconds) > 0.8
     knots_s = np.union1d(times_s, seconds[in_hole])
     spline = interpolate.CubicSpline(knots_s, np.interp(knots_s, times_s, normal_ms))
-    grid_s = np.arange(times_s[0], times_s[-1], 1 / _GRID_HZ)
+    grid_s = np.arange(times_s[0], times_s[-1], 1 / GRID_HZ)
     return grid_s, spline(grid_s)

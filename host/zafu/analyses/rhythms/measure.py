@@ -15,10 +15,10 @@ from zafu.analyses.rhythms import (
     Criteria,
     Rhythms,
     Roots,
-    interpret_rhythms,
     subband_roots,
 )
 from zafu.analyses.rhythms.band import BAND_HZ
+from zafu.analyses.rhythms.labelled import Excerpt, excerpt, labelled
 from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.files.names import preferred_channels
@@ -71,12 +71,13 @@ class Details:
     found: Rhythms
     roots: Roots
     channel: str
+    excerpt: Excerpt
 
 
 def measure(recording: Recording, settings: Settings) -> Result[Details]:
     """Label the leading rhythm of each channel, moment by moment (Liao 2007, 2.4 and 4)."""
     eeg = recording.prepared(rate_hz=RATE_HZ, band_hz=BAND_HZ)
-    found = interpret_rhythms(eeg.eeg_uv, RATE_HZ, eeg.usable, settings, filtered=True)
+    found = labelled(recording, settings)
     channel = preferred_channels(eeg.channels, [settings.channel])[0]
     roots = subband_roots(
         eeg.eeg_uv[eeg.channels.index(channel)],
@@ -103,7 +104,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     tracks["p3"] = roots.radius[3][0].round(4)
     result = Result(
         f"The commonest pattern was {_IN_WORDS[leader]}, for {overall[leader]:.0f} % of the time.",
-        Details(eeg.outline, found, roots, channel),
+        Details(eeg.outline, found, roots, channel, excerpt(eeg, found)),
         notes,
         {"commonest": leader, "shares_percent": overall, "used_percent": used_percent},
         found.to_annotations(eeg.channels, like=recording.raw),

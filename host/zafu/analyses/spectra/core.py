@@ -91,7 +91,7 @@ CORE_MEASURES = (
 
 
 @dataclass(frozen=True)
-class _Windows:
+class Windows:
     """The EEG in consecutive windows. One that touches a bad span has NaN for every value."""
 
     eeg: Prepared
@@ -125,7 +125,7 @@ class _Windows:
 
 def power_tracks(eeg: Prepared, bands_hz: Mapping[str, tuple[float, float]]) -> Iterator[Track]:
     """Yield the core powers in decibels that the montage allows, and each main band in µV²."""
-    windows, regions = _Windows(eeg), montage.front_to_back(eeg.positions_m)
+    windows, regions = Windows(eeg), montage.front_to_back(eeg.positions_m)
     everywhere = np.ones(len(eeg.channels), bool)
     has_regions = (regions["posterior"] | regions["frontal"]).any()
     told_by_band: dict[str, list[tuple[CoreMeasure, BoolArray]]] = {
@@ -160,7 +160,7 @@ def shape_tracks(
     eeg: Prepared, native_rate_hz: float, search_hz: tuple[float, float]
 ) -> Iterator[Track]:
     """Yield the alpha frequency and the aperiodic exponent, both of a section's mean spectrum."""
-    windows, highest_hz = _Windows(eeg), min(FIT_HZ[1], _USABLE_BANDWIDTH * native_rate_hz)
+    windows, highest_hz = Windows(eeg), min(FIT_HZ[1], _USABLE_BANDWIDTH * native_rate_hz)
     hz, posterior = windows.spectra(band_channels("alpha", eeg.positions_m)[0], highest_hz)
     _, whole_scalp = windows.spectra(np.ones(len(eeg.channels), bool), highest_hz)
 

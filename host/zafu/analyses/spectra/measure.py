@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from zafu.analyses.result import Result
-from zafu.analyses.spectra import BANDS_HZ, Spectrum, core, welch_spectrum
+from zafu.analyses.spectra import BANDS_HZ, Spectrum, core, exploratory, welch_spectrum
+from zafu.analyses.spectra.phase_lag import debiased_wpli
 from zafu.analyses.tidy import left_out_notes, map_notes, tidy, usable_percent
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
@@ -98,12 +99,70 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     ]
     result.add("band_power", _band_table(eeg, "section", spectra, settings))
     result.add("alpha_peak", _peak_table(eeg, "section", spectra, settings))
-    result.add("coherence", _pair_table(eeg, spectra))
+    result.add(
+        "coherence", _pair_table(eeg, spectra).assign(wpli=_wpli(eeg, spectra, settings, notes))
+    )
     result.add("density", _density_table(eeg, spectra))
     if frames:
         for name, table in (("band_power", _band_table), ("alpha_peak", _peak_table)):
             result.add(f"{name}_over_time", table(eeg, "time_s", frames, settings))
+    _add_asymmetry(result, eeg, settings)
+    _add_own_bands(result, eeg, spectra)
     return result
+
+
+def _wpli(
+    eeg: Prepared, spectra: dict[str, Spectrum], settings: Settings, notes: list[str]
+) -> FloatArray:
+    """Return the index of each row of the table of pairs."""
+    pairs = np.triu_indices(len(eeg.channels), 1)
+    found = np.full((len(spectra), len(settings.bands_hz), len(pairs[0])), np.nan)
+    for values, name in zip(found, spectra if len(pairs[0]) else (), strict=False):
+        try:
+            by_band = debiased_wpli(
+                eeg.eeg_uv,
+                eeg.rate_hz,
+                settings.bands_hz,
+                _usable_in(eeg, name),
+                window_s=settings.window_s,
+            )
+        except UnsuitableError as reason:
+            notes.append(f"{reason} That is lacking in {name}.")
+        else:
+            values[:] = [matrix[pairs] for matrix in by_band.values()]
+    return found.ravel()
+
+
+def _add_asymmetry(result: Result[Details], eeg: Prepared, settings: Settings) -> None:
+    tracks = dict(
+        exploratory.asymmetry_tracks(eeg, settings.bands_hz.get("alpha", BANDS_HZ["alpha"]))
+    )
+    rows = [
+        (section, pair, value)
+        for pair, track in tracks.items()
+        for section, value in track.by_section(eeg.sections).items()
+    ]
+    if not rows:
+        return
+    result.tracks.append(next(iter(tracks.values())))
+    result.add("asymmetry", pd.DataFrame(rows, columns=["section", "pair", "asymmetry"]))
+    if result.asymmetry["asymmetry"].isna().any():
+        result.notes.append(
+            f"Frontal asymmetry needs {exploratory.ASYMMETRY_LEAST_S} s of usable signal a section."
+        )
+
+
+def _add_own_bands(result: Result[Details], eeg: Prepared, spectra: dict[str, Spectrum]) -> None:
+    (track,) = (track for track in result.tracks if track.core is core.ALPHA_FREQUENCY)
+    alpha_hz = track.value(track.known)
+    if np.isnan(alpha_hz):
+        result.notes.append("Without an alpha peak, no bands can be set by the person's own alpha.")
+    else:
+        result.add("own_bands", exploratory.own_band_table(spectra, eeg.channels, alpha_hz))
+
+
+def _usable_in(eeg: Prepared, name: str) -> BoolArray:
+    return np.any([eeg.usable_in(each) for each in eeg.sections if each.name == name], axis=0)
 
 
 def _spectrum(
@@ -117,7 +176,7 @@ def _spectrum(
 def _by_section(eeg: Prepared, settings: Settings) -> dict[str, Spectrum]:
     spectra = {}
     for name in dict.fromkeys(section.name for section in eeg.sections):
-        usable = np.any([eeg.usable_in(each) for each in eeg.sections if each.name == name], axis=0)
+        usable = _usable_in(eeg, name)
         with contextlib.suppress(UnsuitableError):
             spectra[name] = _spectrum(eeg.eeg_uv, eeg.rate_hz, usable, settings)
     if not spectra:

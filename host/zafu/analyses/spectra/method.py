@@ -2,7 +2,7 @@
 
 from typing import Never
 
-from zafu.analyses.citations import LO_2009
+from zafu.analyses.citations import LO_2009, Citation
 from zafu.analyses.contract import Method
 from zafu.analyses.result import Result
 from zafu.analyses.spectra.core import CORE_MEASURES
@@ -58,7 +58,7 @@ def spectra(
         ``alpha_peak``
             Alpha peak. Columns: section, channel, peak_hz.
         ``coherence``
-            Coherence of each pair. Columns: section, band, channel, other, coherence.
+            Coherence of each pair. Columns: section, band, channel, other, coherence, wpli.
         ``density``
             Power density. Columns: section, channel, hz, density_uv2_per_hz.
         ``band_power_over_time``
@@ -68,10 +68,18 @@ def spectra(
             Alpha peak over time. Columns: time_s, channel, peak_hz.
         ``core``
             Core measures. Columns: section, measure, unit, value.
+        ``asymmetry``
+            Frontal alpha asymmetry. Columns: section, pair, asymmetry.
+        ``own_bands``
+            Power in bands that are set by the person's own alpha frequency. Columns: section,
+            channel, band, low_hz, high_hz, power_uv2.
 
     References
     ----------
     Lo P-C (2009). Report on project NSC 97-2221-E-009-093. National Science Council, Taiwan.
+    Vinck M, Oostenveld R, van Wingerden M, Battaglia F, Pennartz CMA (2011). An improved index of
+    phase-synchronization for electrophysiological data in the presence of volume-conduction, noise
+    and sample-size bias. NeuroImage 55:1548-1565.
 
     Examples
     --------
@@ -101,12 +109,20 @@ METHOD = Method(
         " in Zen meditation."
     ),
     methods_sentence=(
-        "Spectra and coherence were estimated by Welch's method, in half-overlapping Hann"
-        " windows of {window_s:g} s at 0.3-50 Hz. Regional powers were means in decibels over"
-        " windows of 2 s, and the aperiodic exponent was fitted from 2 to 30 Hz with the peaks"
-        " left out."
+        "Spectra, coherence and the debiased weighted phase lag index (Vinck et al. 2011) were"
+        " estimated in half-overlapping Hann windows of {window_s:g} s at 0.3-50 Hz. Regional"
+        " powers were means in decibels over windows of 2 s, and the aperiodic exponent was fitted"
+        " from 2 to 30 Hz with the peaks left out."
     ),
-    citations=(LO_2009,),
+    citations=(
+        LO_2009,
+        Citation(
+            "Vinck et al. 2011",
+            "Vinck M, Oostenveld R, van Wingerden M, Battaglia F, Pennartz CMA (2011). An improved"
+            " index of phase-synchronization for electrophysiological data in the presence of"
+            " volume-conduction, noise and sample-size bias. NeuroImage 55:1548-1565.",
+        ),
+    ),
     settings=Settings,
     measure=measure,
     tables={
@@ -117,8 +133,15 @@ METHOD = Method(
         "band_power_over_time": "Band power over time",
         "alpha_peak_over_time": "Alpha peak over time",
         "core": "Core measures",
+        "asymmetry": "Frontal alpha asymmetry",
+        "own_bands": "Power in bands that are set by the person's own alpha frequency",
     },
     columns={
+        "low_hz": "From (Hz)",
+        "high_hz": "To (Hz)",
+        "pair": "Right and left",
+        "asymmetry": "ln(right) - ln(left)",
+        "wpli": "Phase lag index (debiased wPLI)",
         "band": "Band",
         "power_uv2": "Power (µV²)",
         "relative": "Share of the power",

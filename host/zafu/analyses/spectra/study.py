@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from zafu.analyses.topics import Course, Maps, Tables, Topic, in_decibels, long_form
+from zafu.analyses.topics import Course, Maps, Tables, Topic, columns_of, in_decibels, long_form
 
 _LEAST_WINDOWS = 4
 _OVERLAP_LOSS = 1.056  # half-overlapping Hann windows are not quite independent
@@ -21,6 +21,12 @@ def _coherence(tables: Tables) -> pd.DataFrame:
     count = (windows / _OVERLAP_LOSS).where(windows >= _LEAST_WINDOWS)
     unbiased = pairs["coherence"] - (1 - pairs["coherence"]) ** 2 / (count - 2 + 1 / count)
     return long_form(pairs.assign(value_=unbiased), "{band} {column}", {"value_": "coherence"})
+
+
+def _own_bands(tables: Tables) -> pd.DataFrame:
+    return in_decibels(
+        long_form(tables["own_bands"], "own {band} {column}", {"power_uv2": "power (dB)"})
+    )
 
 
 TOPICS = (
@@ -46,4 +52,12 @@ TOPICS = (
         _coherence,
         note="The mean over all pairs, less the bias of few windows. It follows the reference.",
     ),
+    Topic("wpli", "Phase lag", columns_of("coherence", "{band} {column}", wpli="wPLI")),
+    Topic(
+        "asymmetry",
+        "Frontal alpha asymmetry",
+        columns_of("asymmetry", "{column} {pair}", asymmetry="frontal alpha asymmetry"),
+        note="It is positive where alpha is stronger on the right, and it follows the reference.",
+    ),
+    Topic("own-bands", "Bands by own alpha frequency", _own_bands),
 )
