@@ -17,6 +17,10 @@ from zafu.signals.recording import Recording
 from zafu.wording import listed
 
 RATE_HZ = 125
+_BAND_HZ = (
+    2.0,
+    50.0,
+)  # or drift and blinks, and not the EEG, would decide what is above the median
 LEAST_WINDOWS = 5
 _ENVELOPE_STEP = 5  # samples; alpha's envelope changes far more slowly than alpha
 
@@ -44,7 +48,7 @@ class Settings:
 
 def measure(recording: Recording, settings: Settings) -> Result[None]:
     """Measure how varied the EEG is, and how long alpha's strength remembers its past."""
-    eeg = recording.prepared(rate_hz=RATE_HZ, band_hz=(0.5, 50.0))
+    eeg = recording.prepared(rate_hz=RATE_HZ, band_hz=_BAND_HZ)
     length = round(settings.window_s * RATE_HZ)
     starts = window_starts(eeg.usable, length, length)
     times_s = (starts + length / 2) / RATE_HZ

@@ -76,7 +76,7 @@ METHOD = Method(
     ),
     methods_sentence=(
         "Lempel-Ziv complexity (Lempel and Ziv 1976) was computed in windows of {window_s:g} s at"
-        " 125 Hz, cut at their median, and set beside phase-randomised surrogates; the envelope at"
+        " 2-50 Hz, cut at their median, and set beside phase-randomised surrogates; the envelope at"
         " {envelope_hz[0]:g}-{envelope_hz[1]:g} Hz had a detrended fluctuation analysis over"
         " {scales_s[0]:g}-{scales_s[1]:g} s (Peng et al. 1994)."
     ),
