@@ -7,10 +7,11 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from scipy import signal
 
 from zafu.errors import ZafuError
-from zafu.files import earning
+from zafu.files.channels import looks
+from zafu.files.channels.labels import is_numbered, never_eeg
+from zafu.files.channels.not_eeg import not_eeg, overruled, tell_of
 from zafu.files.flags import Flagged
 from zafu.files.names import electrode, kind_of
 from zafu.files.options import MAX_VALUES, LoadOptions, require_room
@@ -72,7 +73,7 @@ def _coded_markers(
     """Return the events of channels that are no signals, if their names or looks say markers."""
     markers = []
     for label, kind, values in zip(labels, kinds, signals.values, strict=True):
-        if kind != "misc" or not (names_markers(label) or earning.is_numbered(label)):
+        if kind != "misc" or not (names_markers(label) or is_numbered(label)):
             continue
         codes = np.nan_to_num(values)
         if names_markers(label):
@@ -120,32 +121,32 @@ def _named(
     eeg = [label for label, kind in zip(labels, kinds, strict=True) if kind == "eeg"]
     aside = {label: f"in {unit}" for label, unit in signals.foreign.items() if label in eeg}
     if not signals.vouched:
-        parts = earning.pieces(signals.values.shape[1], signals.rate_hz)
+        parts = looks.segments(signals.values.shape[1], signals.rate_hz)
         unproven = {
             label: np.array([channel[part] for part in parts])
             for label, channel, volts in zip(labels, signals.values, signals.volts, strict=True)
             if label in eeg and not volts
         }
-        aside |= earning.not_eeg([n for n in eeg if n not in aside], unproven, signals.rate_hz)
+        aside |= not_eeg([n for n in eeg if n not in aside], unproven, signals.rate_hz)
     if len(labels) == 1 and _PULSE_SENSOR.search(labels[0]):
         aside = {}  # the lone signal's look tells, below, whether this is a pulse wave
     origin.sorted, origin.named = True, bool(options.names)
-    names = earning.overruled(labels, eeg, aside, options.names) if options.names else labels
+    names = overruled(labels, eeg, aside, options.names) if options.names else labels
     kinds = [
         "misc" if old in aside else kind if new == old else kind_of(new)
         for old, new, kind in zip(labels, names, kinds, strict=True)
     ]
-    earning.tell_of(aside, origin)
+    tell_of(aside, origin)
     if kinds.count("eeg") == 1 and len(eeg) == len(labels) and not options.names:
-        at = kinds.index("eeg")
-        stated = signals.volts[at] or options.volts or signals.kinds
-        named = electrode(names[at]) or "eeg" in names[at].lower()
-        if not (stated or named) and _is_slow(signals.values[at], signals.rate_hz):
-            names[at], kinds[at] = "Pulse", "bio"
+        index = kinds.index("eeg")
+        stated = signals.volts[index] or options.volts or signals.kinds
+        named = electrode(names[index]) or "eeg" in names[index].lower()
+        if not (stated or named) and looks.is_slow(signals.values[index], signals.rate_hz):
+            names[index], kinds[index] = "Pulse", "bio"
             origin.warn(f"{path.name} is taken for a pulse. If it is EEG, name it with --channels.")
-        elif why := earning.never_eeg(names[at]):
-            kinds[at] = "misc"
-            earning.tell_of({names[at]: why}, origin)
+        elif why := never_eeg(names[index]):
+            kinds[index] = "misc"
+            tell_of({names[index]: why}, origin)
     return names, kinds
 
 
@@ -167,27 +168,19 @@ def _distinct(labels: list[str]) -> list[str]:
     return names
 
 
-def _is_slow(values: FloatArray, rate_hz: float) -> bool:
-    """A pulse has next to none of its power above 8 Hz, where EEG has much of its own."""
-    values = values[np.isfinite(values)][: round(600 * rate_hz)]
-    if len(values) < 16:
-        return True
-    length = min(max(round(2 * rate_hz), 16), len(values))
-    hz, power = signal.welch(values, rate_hz, nperseg=length, average="median")
-    return power[(hz >= 8) & (hz <= 25)].sum() <= 0.12 * power[(hz >= 0.5) & (hz <= 25)].sum()
-
-
-def _likely_units(size: float) -> str:
-    """Offer every unit that would make values of this size plausible, since they may be two."""
-    sizes_uv = {unit: size * factor for unit, factor in (("V", 1e6), ("mV", 1e3), ("nV", 1e-3))}
+def _likely_units(rms: float) -> str:
+    """Offer every unit that would make this amplitude plausible, since they may be two."""
+    amplitudes_uv = {unit: rms * factor for unit, factor in (("V", 1e6), ("mV", 1e3), ("nV", 1e-3))}
     offers = [
-        f"--unit {unit} (for {rounded(size_uv)} µV)"
-        for unit, size_uv in sizes_uv.items()
-        if PLAUSIBLE_UV[0] <= size_uv <= PLAUSIBLE_UV[1]
+        f"--unit {unit} (for {rounded(rms_uv)} µV)"
+        for unit, rms_uv in amplitudes_uv.items()
+        if PLAUSIBLE_UV[0] <= rms_uv <= PLAUSIBLE_UV[1]
     ]
-    if PLAUSIBLE_UV[1] < size < ADS1299_FULL_SCALE_UV:
+    if PLAUSIBLE_UV[1] < rms < ADS1299_FULL_SCALE_UV:
         offers.insert(0, "--unit uV (if hum or loose electrodes made them so large)")
-    return " or ".join(offers + ["--unit with the µV in one count"] * (size > 1 or not offers))
+    if rms > 1 or not offers:
+        offers.append("--unit with the µV in one count")
+    return " or ".join(offers)
 
 
 def _to_volts(
@@ -197,14 +190,16 @@ def _to_volts(
         options.volts or stated if kind == "eeg" else stated
         for kind, stated in zip(kinds, signals.volts, strict=True)
     ]
-    unknown = [at for at, kind in enumerate(kinds) if kind == "eeg" and not volts[at]]
+    unknown = [index for index, kind in enumerate(kinds) if kind == "eeg" and not volts[index]]
     if unknown:
-        sizes = [typical_size(signals.values[at : at + 1], signals.rate_hz) for at in unknown]
-        size = float(np.median([size for size in sizes if size] or [0]))
-        if size and not PLAUSIBLE_UV[0] <= size <= PLAUSIBLE_UV[1]:
+        amplitudes = [
+            typical_size(signals.values[index : index + 1], signals.rate_hz) for index in unknown
+        ]
+        rms = float(np.median([rms for rms in amplitudes if rms] or [0]))
+        if rms and not PLAUSIBLE_UV[0] <= rms <= PLAUSIBLE_UV[1]:
             raise ZafuError(
-                f"{path} states no unit, and values of about {size:.2g} are implausible as"
-                f" microvolts of EEG. Pass {_likely_units(size)}."
+                f"{path} states no unit, and values of about {rms:.2g} are implausible as"
+                f" microvolts of EEG. Pass {_likely_units(rms)}."
             )
         origin.warn(f"{path.name} states no unit, so µV is assumed. If that is wrong, pass --unit.")
     for channel, kind, factor in zip(signals.values, kinds, volts, strict=True):

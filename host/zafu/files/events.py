@@ -12,7 +12,7 @@ _SPHYGMOGRAM = re.compile(r"pulse-(before|after)(?:-(\d+))?", re.IGNORECASE)
 
 
 class Section(NamedTuple):
-    """A named stretch of a recording."""
+    """A named segment of a recording."""
 
     name: str
     start_s: float

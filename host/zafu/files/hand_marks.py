@@ -38,7 +38,7 @@ def read_marks(path: Path) -> HandMarks:
         kept = json.loads(read_text(path, _MAX_BYTES))
         return HandMarks(
             int(kept["samples"]),
-            {str(name): int(at) for name, at in kept["bad_channels"].items()},
+            {str(name): int(index) for name, index in kept["bad_channels"].items()},
             [(str(name), int(first), int(length)) for name, first, length in kept["spans"]],
         )
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
@@ -54,13 +54,13 @@ def apply_marks(raw: Any, path: Path, origin: Origin) -> None:
         return
     marks, rate_hz = read_marks(path), raw.info["sfreq"]
     inside = all(0 <= first <= first + n <= raw.n_times for _, first, n in marks.spans)
-    known = all(0 <= at < len(raw.ch_names) for at in marks.bad_channels.values())
+    known = all(0 <= index < len(raw.ch_names) for index in marks.bad_channels.values())
     if marks.samples != raw.n_times or not (inside and known):
         raise ZafuError(
             f"{path} does not fit the recording as it is read now ({raw.n_times:,} samples; it was"
             f" marked with {marks.samples:,}). Use the same options, or move that file away."
         )
-    bad = [raw.ch_names[at] for at in marks.bad_channels.values()]
+    bad = [raw.ch_names[index] for index in marks.bad_channels.values()]
     raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *bad]))
     for name, first, length in marks.spans:
         raw.annotations.append(raw.first_time + first / rate_hz, length / rate_hz, name)

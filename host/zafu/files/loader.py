@@ -12,7 +12,9 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
-from zafu.files import containers, earning, marks
+from zafu.files import containers, marks
+from zafu.files.channels import looks
+from zafu.files.channels.not_eeg import not_eeg, overruled, tell_of
 from zafu.files.formats import bids, unread, vendors
 from zafu.files.formats.edf import read_edf
 from zafu.files.formats.matlab import read_matlab
@@ -192,7 +194,7 @@ def _read_text(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseR
 
 
 def _sort_channels(raw: Any, options: LoadOptions, origin: Origin) -> None:
-    """Set aside the channels that do not earn being EEG, unless ``--channels`` names them."""
+    """Set aside the channels that do not prove to be EEG, unless ``--channels`` names them."""
     labels = list(raw.ch_names)
     eeg = [name for name in channels_of(raw, "eeg") if kind_of(name) == "eeg"]
     aside: dict[str, str] = {}
@@ -201,14 +203,14 @@ def _sort_channels(raw: Any, options: LoadOptions, origin: Origin) -> None:
         rest, rate_hz = [name for name in eeg if name not in aside], raw.info["sfreq"]
         unproven = {}
         if picks := [labels.index(name) for name in origin.unitless]:
-            parts = earning.pieces(raw.n_times, rate_hz)
+            parts = looks.segments(raw.n_times, rate_hz)
             values = [raw.get_data(picks, part.start, part.stop, verbose="error") for part in parts]
             unproven = dict(zip(origin.unitless, 1e6 * np.stack(values, axis=1), strict=True))
         placed = np.isfinite(positions_m(raw, rest)).all(axis=1)
-        aside |= earning.not_eeg(rest, unproven, rate_hz, set(np.array(rest, object)[placed]))
+        aside |= not_eeg(rest, unproven, rate_hz, set(np.array(rest, object)[placed]))
     kinds = {}
     if options.names:
-        names = earning.overruled(labels, eeg, aside, options.names)
+        names = overruled(labels, eeg, aside, options.names)
         spare = {name for name in channels_of(raw, "misc") if name not in eeg}
         kinds = {
             new: kind_of(new)
@@ -218,7 +220,7 @@ def _sort_channels(raw: Any, options: LoadOptions, origin: Origin) -> None:
         raw.rename_channels(dict(zip(labels, names, strict=True)), verbose="error")
     kinds |= dict.fromkeys(aside, "misc")
     raw.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
-    earning.tell_of(aside, origin)
+    tell_of(aside, origin)
     origin.sorted = True
 
 

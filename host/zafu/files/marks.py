@@ -40,7 +40,7 @@ def annotate_triggers(raw: Any, origin: Origin | None = None) -> None:
             continue
         prefix = "" if len(channels_of(raw, "stim")) == 1 else f"{name}/"
         times_s = {step: step / raw.info["sfreq"] for step in steps if step not in known}
-        _append(raw, [Section(f"{prefix}{codes[at]}", t, t) for at, t in times_s.items()])
+        _append(raw, [Section(f"{prefix}{codes[index]}", t, t) for index, t in times_s.items()])
 
 
 def annotate_flashes(raw: Any, origin: Origin) -> None:

@@ -37,7 +37,7 @@ class Origin:
     sorted: bool = False
     """Whether it is settled which channels are EEG."""
     set_aside: dict[str, str] = field(default_factory=dict)
-    """The channels that did not earn being EEG, each with the reason."""
+    """The channels that were not taken for EEG, each with the reason."""
     unitless: list[str] = field(default_factory=list)
     """The channels of a binary file that state no unit, so that their looks must tell."""
     columns: list[list[str]] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The size of a recording's signals: changing it, and asking whether it can be EEG's."""
+"""The amplitude of a recording's signals: changing it, and asking whether it can be EEG's."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from zafu.files.mne_internals import scale_channel
 from zafu.files.names import channels_of
 
 PLAUSIBLE_UV = (0.2, 3000.0)
@@ -15,11 +16,7 @@ PLAUSIBLE_UV = (0.2, 3000.0)
 def rescale(raw: Any, factors: Mapping[str, float]) -> None:
     """Multiply channels in place, without reading a file that has not been read yet."""
     for name, factor in factors.items():
-        index = raw.ch_names.index(name)
-        if raw.preload:
-            raw._data[index] *= factor
-        else:  # MNE has no public way to scale what it reads later
-            raw._cals[index] *= factor
+        scale_channel(raw, raw.ch_names.index(name), factor)
 
 
 def typical_size(values: np.ndarray, rate_hz: float) -> float:
@@ -40,10 +37,10 @@ def amplitude_warning(raw: Any) -> str | None:
     reach = min(round(5 * rate_hz), 20_000)
     start = max(raw.n_times // 2 - reach, 0)
     values = raw.get_data(picks, start, start + 2 * reach, verbose="error")
-    size_uv = 1e6 * typical_size(values, rate_hz)
-    if not size_uv or PLAUSIBLE_UV[0] <= size_uv <= PLAUSIBLE_UV[1]:
+    rms_uv = 1e6 * typical_size(values, rate_hz)
+    if not rms_uv or PLAUSIBLE_UV[0] <= rms_uv <= PLAUSIBLE_UV[1]:
         return None
     return (
-        f"The signals measure about {size_uv:.3g} µV rms, which is implausible for EEG (2 to 100)."
+        f"The signals measure about {rms_uv:.3g} µV rms, which is implausible for EEG (2 to 100)."
         " Check the electrodes, or give the file's true unit with --unit."
     )

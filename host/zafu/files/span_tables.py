@@ -46,8 +46,8 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
     text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES))
     lines = text.translate(PLAIN_CHARACTERS).split("\n")
     filled = {
-        at: line
-        for at, line in enumerate(lines, 1)
+        index: line
+        for index, line in enumerate(lines, 1)
         if line.strip(' \t,;"') and not _REMARK.match(line)
     }
     last = list(filled.values())[-1] if filled else ""
@@ -56,8 +56,8 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
     )
     try:
         return [
-            (at, [cell.strip() for cell in cells])
-            for at, line in filled.items()
+            (index, [cell.strip() for cell in cells])
+            for index, line in filled.items()
             for cells in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
         ]
     except csv.Error as error:
@@ -69,7 +69,9 @@ def _columns(cells: list[str]) -> dict[str, tuple[int, float]]:
     found = [
         _HEADING.fullmatch(cell.lower()[:40].replace("trial type", "trial_type")) for cell in cells
     ]
-    units = {match[1]: (at, _UNITS_S[match[2] or ""]) for at, match in enumerate(found) if match}
+    units = {
+        match[1]: (index, _UNITS_S[match[2] or ""]) for index, match in enumerate(found) if match
+    }
     return {
         role: next(units[word] for word in words if word in units)
         for role, words in _HEADINGS.items()
@@ -79,28 +81,30 @@ def _columns(cells: list[str]) -> dict[str, tuple[int, float]]:
 
 def _ungroup(rows: list[tuple[int, list[str]]], columns: set[int], *, whole: bool) -> None:
     """Take the marks out of thousands. Samples and milliseconds are ``whole``, unlike seconds."""
-    for at in columns:
-        filled = [cells for _, cells in rows if at < len(cells)]
-        column = [cells[at] for cells in filled]
+    for index in columns:
+        filled = [cells for _, cells in rows if index < len(cells)]
+        column = [cells[index] for cells in filled]
         commas = any("," in cell for cell in column)
         decimal = "," if commas and not whole else "."
         for cells, cell in zip(filled, ungrouped(column, decimal), strict=True):
-            cells[at] = cell if seconds_in(cell) is not None else cells[at]
+            cells[index] = cell if seconds_in(cell) is not None else cells[index]
 
 
 def read_spans(path: Path, raw: Any, order: tuple[str, ...]) -> Iterator[Section]:
     """Yield a table's spans. Without headings, its times are in ``order`` and its text the name."""
     rows = _rows(path)
-    headed = (at for at, row in enumerate(rows[:20]) if {"start", "sample"} & set(_columns(row[1])))
+    headed = (
+        index for index, row in enumerate(rows[:20]) if {"start", "sample"} & set(_columns(row[1]))
+    )
     top = next(headed, None)
     cure = f"Give it the columns {', '.join(order)}, with times in seconds."
     if top is not None:
         columns, rows = _columns(rows[top][1]), rows[top + 1 :]
     elif rows:
-        timed = [at for at, cell in enumerate(rows[-1][1]) if seconds_in(cell) is not None]
+        timed = [index for index, cell in enumerate(rows[-1][1]) if seconds_in(cell) is not None]
         roles = [role for role in order if role != "name"]
-        columns = {role: (at, 1.0) for role, at in zip(roles, timed, strict=False)}
-        spare = [at for at in range(len(rows[-1][1])) if at not in timed[:2]]
+        columns = {role: (index, 1.0) for role, index in zip(roles, timed, strict=False)}
+        spare = [index for index in range(len(rows[-1][1])) if index not in timed[:2]]
         columns |= {"name": (spare[0], 1.0)} if spare else {}
         if "duration" in columns and not spare:
             raise ZafuError(f"{path} has two columns of numbers and no headings. {cure}")
@@ -108,10 +112,12 @@ def read_spans(path: Path, raw: Any, order: tuple[str, ...]) -> Iterator[Section
         raise ZafuError(f"{path} lists no times. {cure}")
     if "start" not in columns:
         columns["start"] = columns["sample"][0], 1 / raw.info["sfreq"]
-    numeric = {at for role, (at, _) in columns.items() if role not in ("name", "value")}
+    numeric = {index for role, (index, _) in columns.items() if role not in ("name", "value")}
     _ungroup(rows, numeric, whole=columns["start"][1] < 1)
     for line, cells in rows:
-        text = {role: cells[at] if at < len(cells) else "" for role, (at, _) in columns.items()}
+        text = {
+            role: cells[index] if index < len(cells) else "" for role, (index, _) in columns.items()
+        }
         text = {role: cell for role, cell in text.items() if cell.lower() not in ("", "n/a")}
         times_s = {}
         for role in {"start"} | ({"end", "duration"} & set(text)):

@@ -6,7 +6,14 @@ import numpy as np
 
 from zafu.numerics.windows import FloatArray, IntArray
 
-_SHORTEST_PERIOD_S = 0.012
+# These are Zafu's own, set on real exports.
+FEW_CHANGES, MOST_CHANGING = 20, 0.3
+"""Markers change so few times, or in no more than this share of the rows."""
+_CREEPING_STEP, _MOSTLY = 1.5, 0.9  # times the least step; and a share of the steps or rows
+_BOTH_WAYS = (0.2, 0.8)  # the share of an analogue signal's steps that go up
+_MOST_CODES_IN_A_ROW = 8
+_CLEAR_PULSE = 12  # times the median distance from the resting level
+_SHORTEST_PERIOD_S = 0.012  # of a photic stimulator, whose fastest rate is 60 Hz
 _MARKER = re.compile(
     r"(event )?(markers?|triggers?|trig|trg|events?|stim|stimulus|sti|annotations?|elements"
     r"|labels?) ?(\d+|channel|id|code)?"
@@ -22,17 +29,18 @@ def looks_like_marks(codes: FloatArray | IntArray) -> bool:
     """Marks rest between changes, and jump. An analogue signal moves all the time, or creeps."""
     steps = np.diff(codes)
     moves = steps[steps != 0]
-    if len(moves) <= 20:
+    if len(moves) <= FEW_CHANGES:
         return True
-    if len(moves) > 0.3 * len(steps):
+    if len(moves) > MOST_CHANGING * len(steps):
         return False
-    creeps = (np.abs(moves) < 1.5 * np.abs(moves).min()).mean() > 0.9
-    return not (creeps and 0.2 < (moves > 0).mean() < 0.8 and len(np.unique(codes)) > 8)
+    creeps = (np.abs(moves) < _CREEPING_STEP * np.abs(moves).min()).mean() > _MOSTLY
+    wanders = _BOTH_WAYS[0] < (moves > 0).mean() < _BOTH_WAYS[1]
+    return not (creeps and wanders and len(np.unique(codes)) > _MOST_CODES_IN_A_ROW)
 
 
 def are_sparse_codes(values: FloatArray) -> bool:
     """Tell markers that have no name by their look: whole numbers that are mostly zero."""
-    sparse = 0.9 < (values == 0).mean() < 1
+    sparse = _MOSTLY < (values == 0).mean() < 1
     return bool(sparse and (values == values.round()).all() and looks_like_marks(values))
 
 
@@ -46,8 +54,9 @@ def code_onsets(values: FloatArray) -> list[tuple[int, str]] | None:
 def flash_samples(values: FloatArray, rate_hz: float) -> IntArray:
     """Return where a photic channel leaves its resting level, if it holds clear pulses."""
     away = values - np.median(values)
-    away *= 1 if away.max() >= -away.min() else -1
-    if away.max() <= 12 * np.median(np.abs(away)):
+    if away.max() < -away.min():
+        away *= -1
+    if away.max() <= _CLEAR_PULSE * np.median(np.abs(away)):
         return np.array([], np.int64)
     height = np.median(away[away > away.max() / 3])
     on = np.flatnonzero(away > height / 2)

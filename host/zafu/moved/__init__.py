@@ -21,6 +21,7 @@ MODULES = {
     "zafu.analyses.windows": "zafu.numerics.windows",
     "zafu.files.bids": "zafu.files.formats.bids",
     "zafu.files.cells": "zafu.files.text.cells",
+    "zafu.files.clock": "zafu.files.timing.clock",
     "zafu.files.delimited": "zafu.files.text.delimited",
     "zafu.files.edf": "zafu.files.formats.edf",
     "zafu.files.edf_pauses": "zafu.files.formats.edf_pauses",

@@ -15,8 +15,11 @@ from zafu.sessions.session import CUT_SHORT, JOURNAL_NAME, Event
 from zafu.sessions.timeline import Timeline
 from zafu.wording import clock_time, listed
 
-_COARSEST_UV = 0.1
-_ON_THE_WAY_S = 0.1
+_COARSEST_UV = 0.1  # a step in the BDF; a good amplifier's own noise is larger
+_ON_THE_WAY_S = 0.1  # three frames
+_FORMAT_1_OUTAGE = (
+    "Waiting for"  # that format stored an outage only as these words, so they are fixed
+)
 
 
 class Account(NamedTuple):
@@ -156,7 +159,8 @@ def _outcome(
 ) -> tuple[str, int]:
     """Return the status, and the samples that a source which never came back still owed."""
     status = ending.get("status", "recovered")
-    if facts["format_version"] == 1 and status == "stopped" and "Waiting for" in "".join(told[-1:]):
+    ended_waiting = facts["format_version"] == 1 and _FORMAT_1_OUTAGE in "".join(told[-1:])
+    if status == "stopped" and ended_waiting:
         planned_s = sum(section["duration_s"] for section in facts["protocol"]["section"])
         return CUT_SHORT, max(round(planned_s * facts["rate_hz"]) - length, 0)
     return status, ending.get("unrecorded", 0)

@@ -86,11 +86,11 @@ def value_frames(
     shape = _SHAPE.pack(columns - others, others, size)
     most = (link.MAX_PAYLOAD_BYTES - _SHAPE.size) // (columns * size)
     frames = []
-    for at in range(0, len(values), most):
-        rows = values[at : at + most].astype(f"<f{size}", copy=False)
-        time_us = round(stamps_s[at + len(rows) - 1] * 1e6) & link.TIME_MASK
-        data = link.encode(VALUES, start + at, time_us, shape + rows.tobytes())
-        frames.append(Frame(link.VERSION, VALUES, start + at, time_us, bytes(data)))
+    for index in range(0, len(values), most):
+        rows = values[index : index + most].astype(f"<f{size}", copy=False)
+        time_us = round(stamps_s[index + len(rows) - 1] * 1e6) & link.TIME_MASK
+        data = link.encode(VALUES, start + index, time_us, shape + rows.tobytes())
+        frames.append(Frame(link.VERSION, VALUES, start + index, time_us, bytes(data)))
     return frames
 
 
@@ -107,10 +107,10 @@ class Decoder:
         """Return the frames that these bytes complete. ``last`` gives up on unfinished ones."""
         stream = self._rest + data
         frames: list[Frame] = []
-        at = used = good_end = 0
-        while (start := stream.find(link.SYNC, at)) >= 0 and start + _HEADER.size <= len(stream):
+        index = used = good_end = 0
+        while (start := stream.find(link.SYNC, index)) >= 0 and start + _HEADER.size <= len(stream):
             _, version, kind, length, inverse, number, time_us = _HEADER.unpack_from(stream, start)
-            at = start + 1
+            index = start + 1
             if length ^ inverse != 0xFFFF or length > link.MAX_PAYLOAD_BYTES:
                 continue
             end = start + link.HEADER_BYTES + length + link.CRC_BYTES
@@ -126,9 +126,9 @@ class Decoder:
                     self._damage = (0, b"")
                 frames.append(Frame(version, kind, number, time_us, whole))
                 used += len(whole)
-                at = good_end = end
+                index = good_end = end
         if start < 0:  # the last byte may be half of a sync word
-            start = max(at, len(stream) - stream.endswith(link.SYNC[:1]))
+            start = max(index, len(stream) - stream.endswith(link.SYNC[:1]))
         if last:
             start = len(stream)
         self.skipped_bytes += start - used

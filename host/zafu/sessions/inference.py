@@ -47,20 +47,20 @@ def lost_sections(noted: list[Event], facts: dict[str, Any], length: int) -> lis
     names = {event.value for event in by_start.values()}
     planned = list(facts["protocol"]["section"])
     lost: list[Event] = []
-    at, last = 0, None
-    while at < length and (at in by_start or planned):
-        if at in by_start:
-            last = by_start[at]
+    sample, last = 0, None
+    while sample < length and (sample in by_start or planned):
+        if sample in by_start:
+            last = by_start[sample]
         elif planned[0]["name"] not in names:
             samples = round(planned[0]["duration_s"] * facts["rate_hz"])
-            lost.append(last := Event(at, samples, "section", planned[0]["name"]))
+            lost.append(last := Event(sample, samples, "section", planned[0]["name"]))
         elif last and last.value.startswith("pulse-"):  # a poor sphygmogram was repeated
             stem, _, tries = last.value.rpartition("-")
             name = f"{stem}-{int(tries) + 1}" if tries.isdigit() else f"{last.value}-2"
-            lost.append(last := last._replace(sample=at, value=name))
+            lost.append(last := last._replace(sample=sample, value=name))
         else:
             break
         if planned and planned[0]["name"] == last.value:
             del planned[0]
-        at += last.length
+        sample += last.length
     return lost

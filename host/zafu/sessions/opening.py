@@ -19,8 +19,8 @@ _LOST = "The journal has lost its opening"
 def note_facts(journal: JournalWriter, facts: dict[str, Any]) -> None:
     """Write the facts, in as many notes as they need."""
     text = json.dumps(facts)
-    for part, at in enumerate(range(0, len(text), _NOTE_CHARACTERS)):
-        journal.note("facts", part=part, text=text[at : at + _NOTE_CHARACTERS])
+    for part, index in enumerate(range(0, len(text), _NOTE_CHARACTERS)):
+        journal.note("facts", part=part, text=text[index : index + _NOTE_CHARACTERS])
     journal.copy_notes()
 
 

@@ -25,13 +25,13 @@ class TagReader:
         pressed = tags & ~np.append(np.uint8(before), tags[:-1])
         trials = []
         for tag, name in ((link.TAG_FLASH, "flash"), (link.TAG_SHAM, "sham")):
-            for at in np.flatnonzero(tags & tag).tolist():
-                aimed, code = divmod(int(codes[at]), 256)
-                trials.append(Event(start + at, 0, name, str(code)))
+            for index in np.flatnonzero(tags & tag).tolist():
+                aimed, code = divmod(int(codes[index]), 256)
+                trials.append(Event(start + index, 0, name, str(code)))
                 if aimed:
-                    trials.append(Event(start + at, 0, "phase", str(aimed - 1)))
+                    trials.append(Event(start + index, 0, "phase", str(aimed - 1)))
         return trials + [
-            Event(start + at, 0, "button", value)
+            Event(start + index, 0, "button", value)
             for tag, value in ((link.TAG_BUTTON_1, "1"), (link.TAG_BUTTON_2, "2"))
-            for at in np.flatnonzero(pressed & tag).tolist()
+            for index in np.flatnonzero(pressed & tag).tolist()
         ]

@@ -122,7 +122,7 @@ class Timeline:
     def _batches(self) -> Iterator[tuple[int, list[Frame], str]]:
         """Yield runs of consecutive frames, each with what explains a gap before it."""
         batch: list[Frame] = []
-        start = following = overruns = size = 0
+        start = following = overruns = batch_bytes = 0
         reason = "link"
         self._clocks = [[]]
         for position, frame, before in self._placed_frames():
@@ -130,15 +130,15 @@ class Timeline:
             if before == "restart":
                 overruns = 0
                 self._clocks.append([])
-            full = len(batch) == _BATCH_FRAMES or size > _BATCH_BYTES
+            full = len(batch) == _BATCH_FRAMES or batch_bytes > _BATCH_BYTES
             if batch and (position != following or full):
                 yield start, batch, reason
                 batch = []
             if not batch:
-                start, size = position, 0
+                start, batch_bytes = position, 0
                 reason = before or ("overrun" if state[link.STATE_OVERRUNS] > overruns else "link")
             batch.append(frame)
-            size += len(frame.data)
+            batch_bytes += len(frame.data)
             following, overruns = position + frame.sample_count, state[link.STATE_OVERRUNS]
             clock = self._clocks[-1]
             spaced = not clock or following - clock[-1][0] >= max(self.rate_hz / 4, len(clock) / 2)

@@ -67,12 +67,20 @@ def repair(folder: Path) -> Repair:
             return Repair(faults, None, [])
         account = read_account(folder)
         names = []
-        if "unfinished" not in faults.get(FACTS_NAME, ""):
+        if not _is_unfinished(folder):
             names = [name for name in (FACTS_NAME, EVENTS_NAME) if name in faults]
         if JOURNAL_NAME in faults or (FACTS_NAME in faults and _may_hold_more(folder, account)):
             names = [EEG_NAME, EVENTS_NAME, FACTS_NAME]
         kept = [_kept(folder / name) for name in names if (folder / name).is_file()]
         return Repair(faults, write_files(folder, account), kept)
+
+
+def _is_unfinished(folder: Path) -> bool:
+    """Tell whether session.json is still the one that the recorder wrote at the start."""
+    try:
+        return "samples" not in session.read_facts(folder)
+    except ZafuError:
+        return False
 
 
 def _may_hold_more(folder: Path, account: Account) -> bool:
@@ -139,10 +147,10 @@ def _same_samples(folder: Path, facts: dict[str, Any]) -> bool:
         stated, wanted = reader.getSignalHeaders(), bdf.signal_headers(facts)
         if [_scale(header) for header in stated] != [_scale(header) for header in wanted]:
             return False
-        at = 0
+        index = 0
         for rows in Timeline(folder / JOURNAL_NAME, facts["rate_hz"]).rows(facts["samples"]):
             for column, counts in enumerate(bdf.as_counts(rows, facts).T):
-                if not np.array_equal(reader.readSignal(column, at, len(rows), True), counts):
+                if not np.array_equal(reader.readSignal(column, index, len(rows), True), counts):
                     return False
-            at += len(rows)
+            index += len(rows)
     return True

@@ -1,28 +1,32 @@
-"""Judging a recording's channels and stretches. docs/quality.md gives the rules."""
+"""Judging a recording's channels and segments.
 
+docs/quality.md gives the rules. The thresholds are Zafu's own, set on planted faults.
+"""
+
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
 from zafu.files.events import Section, bad_spans
 from zafu.files.names import standard_name
 from zafu.files.origin import origin_of
 from zafu.numerics.windows import BoolArray, FloatArray, runs
 from zafu.settings import require
+from zafu.signals.spectrum import bridged_pairs, find_mains, find_reference, sampled_spectrum
 from zafu.signals.survey import Survey
+from zafu.signals.window_faults import Fault, dead_windows, peak_to_peak_uv
 
-_FLAT_UV = 0.05
-_RAIL_LEAST_UV = 100.0
-_UNKNOWN_RAIL_UV = 100_000.0
-_OVERLOAD_UV = 2000.0
+_EEG_BAND_HZ, _MUSCLE_BAND_HZ = (1, 40), (20, 40)
+_UNUSUAL = 5  # times a channel's usual amplitude, or times the median channel's
+_OVERLOAD_UV, _OVERLOAD_FACTOR = 2000.0, 10
+_NOISY_PEAK_TO_PEAK_UV, _NOISY_MUSCLE_RMS_UV = 150.0, 15.0
+_NEARLY_ALWAYS, _OFTEN, _FEW_WINDOWS = 0.9, 0.2, 2  # of the windows, for a fault to be a channel's
 _MAINS_RIDDEN_UV = 25.0
-_BRIDGED_SHARE = 0.001
-_SAMPLED_WINDOWS = 120
-_SOUND_S, _SOUND_SHARE = 20.0, 0.1
-_GAP_EVERY_S, _MOST_FILLED = 10.0, 0.05
-_NOTHING = 0.01  # of a channel's power
+_NEAR_RAIL = 0.85  # of the amplifier's range
+_SOUND_S, _SOUND_SHARE = 20.0, 0.1  # the least run and the least total, of a channel that failed
+_GAP_EVERY_S, _FEWEST_GAPS, _MOST_FILLED = 10.0, 3, 0.05  # the last is a share of the time
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Preprocessing:
     reject: bool = True
     """False keeps every channel and span that the file itself does not mark as bad."""
     artifact_uv: float = 350.0
-    """The least peak-to-peak size of an artifact, with alpha taken out."""
+    """The least peak-to-peak amplitude of an artifact, with alpha taken out."""
     bad_channels: tuple[str, ...] = ()
     keep_channels: tuple[str, ...] = ()
     use_channels: tuple[str, ...] = ()
@@ -84,234 +88,167 @@ class Quality:
 
 def judge(raw: Any, seen: Survey, settings: Preprocessing) -> Quality:
     """Find the bad channels, and then the spans in which any good channel is bad."""
-    window_s = seen.window / seen.rate_hz
+    names, full_scale_uv = seen.channels, origin_of(raw).full_scale_uv
+    spans, filled = _annotated_spans(raw, seen, settings)
+    judged = _windows_outside(spans, seen)
+    spectrum = sampled_spectrum(seen, judged)
+    mains_hz, mains_uv = find_mains(spectrum, settings.mains_hz)
+    rms_uv = spectrum.rms_uv(*_EEG_BAND_HZ)
+
+    amplitude_uv = peak_to_peak_uv(seen, mains_hz)
+    usual_uv = np.median(amplitude_uv[:, judged], axis=1, keepdims=True)
+    faults = dead_windows(seen, full_scale_uv)
+    faults[Fault.NOISY] = amplitude_uv > np.maximum(settings.artifact_uv, _UNUSUAL * usual_uv)
+    overloaded = amplitude_uv > np.maximum(_OVERLOAD_UV, _OVERLOAD_FACTOR * usual_uv)
+
+    found: dict[int, Fault] = {}
+    if settings.reject:
+        found = _faulty_channels(faults, judged, usual_uv[:, 0], spectrum.rms_uv(*_MUSCLE_BAND_HZ))
+    bad = _overruled(found, names, [*settings.bad_channels, *raw.info["bads"]], settings)
+    good = [index for index in range(len(names)) if index not in bad]
+    # A faulty channel that the user keeps must not cost the others their time.
+    sound = [index for index in good if index not in found]
+    for cause, mask in _bad_windows(seen, faults, overloaded, sound, settings).items():
+        spans += _as_spans(cause, mask & judged, seen, raw.duration)
+
+    median_uv = float(np.median(amplitude_uv[good])) if good else 0.0
+    limit_uv = max(settings.artifact_uv / 2, _UNUSUAL * median_uv)
+    failures = {
+        names[index]: _failures(index, faults, amplitude_uv[index] > limit_uv, seen)
+        for index, fault in bad.items()
+        if fault is not Fault.MARKED
+    }
+    offset_uv = np.abs(np.median(seen.highest_uv + seen.lowest_uv, axis=1)) / 2
+    near_rail = offset_uv > _NEAR_RAIL * (full_scale_uv or math.inf)
+    mains_ridden = mains_uv > np.maximum(_MAINS_RIDDEN_UV, rms_uv)
+    reference, common_share = find_reference(spectrum, names, good)
+    return Quality(
+        channels=names,
+        bad_channels={names[index]: fault.value for index, fault in bad.items()},
+        bridged=[(names[one], names[other]) for one, other in bridged_pairs(spectrum, good)],
+        mains_ridden=[names[index] for index in good if mains_ridden[index]],
+        near_rail=[names[index] for index in good if near_rail[index]],
+        mains_hz=mains_hz,
+        mains_uv=mains_uv,
+        size_uv=rms_uv,
+        spans=sorted(spans, key=lambda span: span.start_s),
+        partial={name: when for name, when in failures.items() if when},
+        reference=reference,
+        common_share=common_share,
+        filled=filled,
+    )
+
+
+def _annotated_spans(
+    raw: Any, seen: Survey, settings: Preprocessing
+) -> tuple[list[Section], list[Section]]:
+    """Return the file's own bad spans to leave out, and those to fill in.
+
+    The latter are the gaps of a radio link that drops a packet too often to leave whole windows.
+    """
     spans = [
         span._replace(name="gap" if span.name.lower() == "bad_gap" else "marked bad")
         for span in bad_spans(raw)
     ]
     thinned = seen.rate_hz != raw.info["sfreq"]  # which smears a gap over its neighbours
-    longest_s = 0.0 if thinned else settings.fill_gaps_ms / 1e3
-    spans, filled = _without_brief_gaps(spans, raw.duration, longest_s)
-    judged = np.ones(seen.missing.shape[1], bool)
-    for span in spans:
-        if span.end_s - span.start_s >= window_s / 2:
-            judged[max(int(span.start_s / window_s), 0) : int(np.ceil(span.end_s / window_s))] = (
-                False
-            )
-    judged |= not judged.any()
-
-    hz, density, covariance = _sampled_spectra(seen, judged)
-    mains_hz, mains_uv = _mains(hz, density, settings.mains_hz)
-    size_uv = _rms(hz, density, 1, 40)
-    full_scale_uv = origin_of(raw).full_scale_uv
-    faults = _window_faults(seen, full_scale_uv)
-    swing_uv = _swings(seen, mains_hz)
-    usual_uv = np.median(swing_uv[:, judged], axis=1, keepdims=True)
-    faults["noisy"] = swing_uv > np.maximum(settings.artifact_uv, 5 * usual_uv)
-
-    bad = _bad_channels(faults, judged, usual_uv[:, 0], _rms(hz, density, 20, 40))
-    kept = {standard_name(name).lower() for name in settings.keep_channels}
-    marked = {standard_name(name).lower() for name in (*settings.bad_channels, *raw.info["bads"])}
-    bad = bad if settings.reject else {}
-    forced = [at for at in bad if seen.channels[at].lower() in kept]
-    bad |= {at: "marked bad" for at, name in enumerate(seen.channels) if name.lower() in marked}
-    bad = {at: bad[at] for at in sorted(bad) if seen.channels[at].lower() not in kept}
-    good = [at for at in range(len(seen.channels)) if at not in bad]
-
-    voters = [at for at in good if at not in forced]
-    dead = seen.missing[voters].any(axis=0)
-    found = {"no signal": dead}
-    if settings.reject:
-        dead |= seen.frozen
-        for fault in ("off the scalp", "railed", "flat"):
-            dead |= faults[fault][voters].any(axis=0)
-        overloaded = (swing_uv > np.maximum(_OVERLOAD_UV, 10 * usual_uv))[voters].any(
-            axis=0
-        ) & ~dead
-        artifact = faults["noisy"][voters].any(axis=0) & ~dead & ~overloaded
-        found |= {"overload": overloaded, "artifact": artifact}
-    for cause, mask in found.items():
-        spans += [
-            Section(cause, float(first * window_s), float(min(end * window_s, raw.duration)))
-            for first, end in runs(mask & judged)
-        ]
-    level_uv = np.abs(np.median(seen.highest_uv + seen.lowest_uv, axis=1)) / 2
-    names = seen.channels
-    return Quality(
-        names,
-        {names[at]: fault for at, fault in bad.items()},
-        [(names[a], names[b]) for a, b in _bridges(covariance) if a in good and b in good],
-        [names[at] for at in good if mains_uv[at] > max(_MAINS_RIDDEN_UV, size_uv[at])],
-        [names[at] for at in good if full_scale_uv and level_uv[at] > 0.85 * full_scale_uv],
-        mains_hz,
-        mains_uv,
-        size_uv,
-        sorted(spans, key=lambda span: span.start_s),
-        {
-            names[at]: unsound
-            for at, fault in bad.items()
-            if fault != "marked bad"
-            and (unsound := _unsound(at, faults, swing_uv, good, window_s, settings))
-        },
-        *_reference(covariance, names, good),
-        filled,
-    )
-
-
-def _without_brief_gaps(
-    spans: list[Section], duration_s: float, longest_s: float
-) -> tuple[list[Section], list[Section]]:
-    """Set apart the gaps of a radio link that drops a packet too often to leave whole windows."""
-    brief = {s for s in spans if s.name == "gap" and 0 < s.end_s - s.start_s <= longest_s + 1e-6}
-    lost_s = sum(span.end_s - span.start_s for span in brief)
-    if len(brief) < max(duration_s / _GAP_EVERY_S, 3) or lost_s > _MOST_FILLED * duration_s:
+    longest_s = (0.0 if thinned else settings.fill_gaps_ms / 1e3) + 1e-6
+    gaps = (span for span in spans if span.name == "gap")
+    brief = {gap for gap in gaps if 0 < gap.end_s - gap.start_s <= longest_s}
+    frequent = len(brief) >= max(raw.duration / _GAP_EVERY_S, _FEWEST_GAPS)
+    lost_s = sum(gap.end_s - gap.start_s for gap in brief)
+    if not frequent or lost_s > _MOST_FILLED * raw.duration:
         return spans, []
     return [span for span in spans if span not in brief], sorted(brief)
 
 
-def _unsound(
-    at: int,
-    faults: dict[str, BoolArray],
-    swing_uv: FloatArray,
-    good: list[int],
-    window_s: float,
-    by: Preprocessing,
-) -> list[Section]:
-    """Return when a bad channel was bad, or nothing if it never was sound for long."""
-    usual_uv = np.median(swing_uv[good]) if good else 0.0
-    faulty = swing_uv[at] > max(by.artifact_uv / 2, 5 * usual_uv)
-    faulty |= np.any([mask[at] for mask in faults.values()], axis=0)
-    sound = runs(~faulty)
-    sound = sound[np.diff(sound)[:, 0] * window_s >= _SOUND_S]
-    if np.diff(sound).sum() < _SOUND_SHARE * len(faulty) or not faulty.any():
-        return []
-    edges_s = np.r_[0, sound.ravel(), len(faulty)].reshape(-1, 2) * window_s
-    return [
-        Section("no signal", start_s, end_s)
-        for start_s, end_s in edges_s.tolist()
-        if end_s > start_s
-    ]
+def _windows_outside(spans: list[Section], seen: Survey) -> BoolArray:
+    """Return the windows that no long span touches or, if that leaves none, all."""
+    window_s = seen.window / seen.rate_hz
+    outside = np.ones(seen.missing.shape[1], bool)
+    for _, start_s, end_s in spans:
+        if end_s - start_s >= window_s / 2:
+            outside[max(int(start_s / window_s), 0) : math.ceil(end_s / window_s)] = False
+    return outside if outside.any() else ~outside
 
 
-def _reference(
-    covariance: FloatArray, names: tuple[str, ...], good: list[int]
-) -> tuple[str, float]:
-    """A reference leaves its mark: the channels that it is the mean of add up to nothing."""
-    power = np.diag(covariance)
-    if len(good) < 2 or not power[good].any():
-        return "", np.nan
-    usual, share = (
-        np.median(power[good]),
-        covariance[np.ix_(good, good)].mean() / power[good].mean(),
-    )
-    if min(share, covariance.mean() / power.mean()) < _NOTHING:
-        return "average", share
-    sums = power[:, None] + power + 2 * covariance
-    live = power > 1e-6 * usual
-    for first, second in np.argwhere(
-        np.triu(sums < _NOTHING / 10 * power, 1) & live & live[:, None]
-    ):
-        return f"{names[first]} and {names[second]}", share
-    return (names[live.argmin()] if (~live).sum() == 1 else ""), share
-
-
-def _sampled_spectra(seen: Survey, judged: BoolArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Return frequencies, median densities and the 2-35 Hz covariance, from spread-out windows."""
-    windows = np.flatnonzero(judged)
-    windows = windows[:: -(-len(windows) // _SAMPLED_WINDOWS)]
-    length = min(2 * seen.window, seen.eeg_uv.shape[1])
-    starts = np.minimum(windows * seen.window, seen.eeg_uv.shape[1] - length)
-    pieces = signal.detrend(seen.eeg_uv[:, starts[:, None] + np.arange(length)].astype(float))
-    taper = signal.get_window("hann", length)
-    spectra = np.fft.rfft(pieces * taper) * np.sqrt(2 / (seen.rate_hz * (taper**2).sum()))
-    hz = np.fft.rfftfreq(length, 1 / seen.rate_hz)
-    band = spectra[:, :, (hz >= 2) & (hz <= 35)]
-    # A large artifact is common to all channels, and would make any two look bridged.
-    power = (np.abs(band) ** 2).sum(axis=(0, 2))
-    band = band[:, power <= np.median(power)].reshape(len(band), -1)
-    return hz, np.median(np.abs(spectra) ** 2, axis=1), (band @ band.conj().T).real
-
-
-def _rms(hz: FloatArray, density: FloatArray, low_hz: float, high_hz: float) -> FloatArray:
-    return np.sqrt(density[:, (hz >= low_hz) & (hz <= high_hz)].sum(axis=1) * hz[1])
-
-
-def _mains(
-    hz: FloatArray, density: FloatArray, given_hz: float | None
-) -> tuple[float | None, FloatArray]:
-    """Return the line that stands out of its neighbourhood, and its rms in each channel."""
-    best: tuple[float | None, FloatArray] = given_hz or None, np.zeros(len(density))
-    for line_hz in [given_hz] if given_hz else [50.0, 60.0] if given_hz is None else []:
-        distance_hz = np.abs(hz - line_hz)
-        on, beside = distance_hz <= 1, (distance_hz > 2) & (distance_hz < 6)
-        if line_hz + 1 > hz[-1] or not (on.any() and beside.any()):
-            continue
-        floor = np.median(density[:, beside], axis=1) + 1e-9
-        ratio = density[:, on].max(axis=1) / floor
-        line_uv = np.sqrt((density[:, on] - floor[:, None]).sum(axis=1).clip(0) * hz[1])
-        if (np.median(ratio) > 4 or ratio.max() > 20) and line_uv.sum() > best[1].sum():
-            best = line_hz, line_uv
-    return best
-
-
-def _window_faults(seen: Survey, full_scale_uv: float | None) -> dict[str, BoolArray]:
-    """Return, by channel and window, where there is no EEG to see."""
-    low_uv, high_uv = seen.lowest_uv, seen.highest_uv
-    still = high_uv - low_uv < _FLAT_UV
-    top = seen.stuck_high & (high_uv >= high_uv.max(axis=1, keepdims=True) - _FLAT_UV)
-    bottom = seen.stuck_low & (low_uv <= low_uv.min(axis=1, keepdims=True) + _FLAT_UV)
-    railed = (top & (high_uv > _RAIL_LEAST_UV)) | (bottom & (low_uv < -_RAIL_LEAST_UV))
-    railed &= ~still.all(axis=1, keepdims=True)  # a constant offset alone is no rail
-    reach_uv = np.maximum(high_uv, -low_uv)
-    if full_scale_uv:
-        railed |= np.abs(reach_uv / full_scale_uv - 1) < 0.001
-    railed |= still & (reach_uv > _UNKNOWN_RAIL_UV)
-    flat = (still | seen.missing) & ~railed
-    if seen.eeg_uv.shape[1] % seen.window in range(1, 8):  # too few samples to call flat
-        flat[:, -1] = flat[:, -2]
-    return {"off the scalp": seen.lead_off, "railed": railed, "flat": flat}
-
-
-def _swings(seen: Survey, mains_hz: float | None) -> FloatArray:
-    """Return each window's peak-to-peak size from 1 to 40 Hz. Alpha of any size is left out."""
-    rate_hz = seen.rate_hz
-    parts = [signal.butter(2, [1, min(40, 0.45 * rate_hz)], "bandpass", fs=rate_hz, output="sos")]
-    for low_hz, high_hz in [(7, 14)] + ([(mains_hz - 4, mains_hz + 4)] if mains_hz else []):
-        if high_hz < rate_hz / 2:
-            parts.append(signal.butter(2, [low_hz, high_hz], "bandstop", fs=rate_hz, output="sos"))
-    edges = np.arange(0, seen.eeg_uv.shape[1], seen.window)
-    swing_uv = np.empty(seen.missing.shape)
-    for row, channel in zip(swing_uv, seen.eeg_uv, strict=True):
-        pad = min(seen.window, len(channel) - 1)
-        values = signal.sosfiltfilt(np.vstack(parts), channel, padtype="even", padlen=pad)
-        row[:] = np.maximum.reduceat(values, edges) - np.minimum.reduceat(values, edges)
-    return swing_uv
-
-
-def _bad_channels(
-    faults: dict[str, BoolArray], judged: BoolArray, usual_uv: FloatArray, fast_uv: FloatArray
-) -> dict[int, str]:
-    bad: dict[int, str] = {}
-    for fault, mask in faults.items():
-        mask = mask[:, judged]
-        alive = [at for at in range(len(mask)) if at not in bad]
+def _faulty_channels(
+    faults: dict[Fault, BoolArray], judged: BoolArray, usual_uv: FloatArray, muscle_uv: FloatArray
+) -> dict[int, Fault]:
+    bad: dict[int, Fault] = {}
+    for fault, everywhere in faults.items():
+        mask = everywhere[:, judged]
+        alive = [index for index in range(len(mask)) if index not in bad]
         if not alive:
             break
         # A fault that most channels share is a bad span. A channel's own would cost them all.
         own = mask & (mask[alive].mean(axis=0) <= 0.5)
-        for at in alive:
-            if mask[at].mean() > 0.9 or own[at].sum() > max(0.2 * mask.shape[1], 2):
-                bad[at] = fault
-    alive = [at for at in range(len(usual_uv)) if at not in bad]
-    if len(alive) > 1:
-        for sizes_uv, least_uv in ((usual_uv, 150.0), (fast_uv, 15.0)):
-            limit_uv = max(5 * np.quantile(sizes_uv[alive], 0.5, method="lower"), least_uv)
-            bad |= {at: "noisy" for at in alive if sizes_uv[at] > limit_uv}
+        most_own = max(_OFTEN * mask.shape[1], _FEW_WINDOWS)
+        for index in alive:
+            if mask[index].mean() > _NEARLY_ALWAYS or own[index].sum() > most_own:
+                bad[index] = fault
+    alive = [index for index in range(len(usual_uv)) if index not in bad]
+    if len(alive) < 2:
+        return bad
+    for values_uv, least_uv in (
+        (usual_uv, _NOISY_PEAK_TO_PEAK_UV),
+        (muscle_uv, _NOISY_MUSCLE_RMS_UV),
+    ):
+        limit_uv = max(_UNUSUAL * np.quantile(values_uv[alive], 0.5, method="lower"), least_uv)
+        bad |= {index: Fault.NOISY for index in alive if values_uv[index] > limit_uv}
     return bad
 
 
-def _bridges(covariance: FloatArray) -> list[tuple[int, int]]:
-    """Return the pairs whose difference holds almost none of their power."""
-    total = np.diag(covariance)[:, None] + np.diag(covariance)
-    close = np.triu(total - 2 * covariance < _BRIDGED_SHARE * total, 1)
-    return [(int(a), int(b)) for a, b in np.argwhere(close)]
+def _overruled(
+    found: dict[int, Fault], names: tuple[str, ...], marked: list[str], settings: Preprocessing
+) -> dict[int, Fault]:
+    """Add the channels that are marked bad, and take out those that the user keeps."""
+
+    def indices(given: list[str] | tuple[str, ...]) -> list[int]:
+        wanted = {standard_name(name).lower() for name in given}
+        return [index for index, name in enumerate(names) if name.lower() in wanted]
+
+    bad, kept = (
+        found | dict.fromkeys(indices(marked), Fault.MARKED),
+        indices(settings.keep_channels),
+    )
+    return {index: bad[index] for index in sorted(bad) if index not in kept}
+
+
+def _bad_windows(
+    seen: Survey,
+    faults: dict[Fault, BoolArray],
+    overloaded: BoolArray,
+    channels: list[int],
+    settings: Preprocessing,
+) -> dict[str, BoolArray]:
+    """Return the windows in which any of these channels is bad, each under its gravest cause."""
+    dead = seen.missing[channels].any(axis=0)
+    if not settings.reject:
+        return {"no signal": dead}
+    dead |= seen.frozen
+    for fault in (Fault.OFF_THE_SCALP, Fault.RAILED, Fault.FLAT):
+        dead |= faults[fault][channels].any(axis=0)
+    overload = overloaded[channels].any(axis=0) & ~dead
+    artifact = faults[Fault.NOISY][channels].any(axis=0) & ~dead & ~overload
+    return {"no signal": dead, "overload": overload, "artifact": artifact}
+
+
+def _as_spans(cause: str, windows: BoolArray, seen: Survey, duration_s: float) -> list[Section]:
+    edges_s = runs(windows) * (seen.window / seen.rate_hz)
+    return [
+        Section(cause, start_s, float(min(end_s, duration_s)))
+        for start_s, end_s in edges_s.tolist()
+    ]
+
+
+def _failures(
+    channel: int, faults: dict[Fault, BoolArray], too_large: BoolArray, seen: Survey
+) -> list[Section]:
+    """Return when a bad channel was bad, or nothing if it never was sound for long."""
+    faulty = too_large | np.any([mask[channel] for mask in faults.values()], axis=0)
+    sound = np.zeros(len(faulty), bool)
+    for first, end in runs(~faulty):
+        sound[first:end] = (end - first) * (seen.window / seen.rate_hz) >= _SOUND_S
+    if sound.sum() < _SOUND_SHARE * len(sound) or not faulty.any():
+        return []
+    return _as_spans("no signal", ~sound, seen, math.inf)

@@ -179,11 +179,13 @@ class Recording:
         if self._unmixing is None:
             return self.preprocessor.prepared(rate_hz=rate_hz, band_hz=band_hz, channels=channels)
         eeg = self.preprocessor.prepared(rate_hz=rate_hz, band_hz=band_hz)
-        rows = [at for at, name in enumerate(eeg.channels) if channels is None or name in channels]
+        rows = [
+            index for index, name in enumerate(eeg.channels) if channels is None or name in channels
+        ]
         return replace(
             eeg,
             eeg_uv=self._unmixing[rows] @ eeg.eeg_uv,
-            channels=tuple(eeg.channels[at] for at in rows),
+            channels=tuple(eeg.channels[index] for index in rows),
             positions_m=eeg.positions_m[rows],
         )
 
@@ -196,15 +198,15 @@ class Recording:
         return found
 
     def _require_named_channels(self) -> None:
-        by = self.preprocessing
+        settings = self.preprocessing
         if not channels_of(self.raw, "eeg"):
             return  # a study's settings for the EEG must not cost it a recording of the pulse
         known = {name.lower() for name in self.raw.ch_names} | {"average", ""}
         for name in (
-            *(by.reference or "").split(","),
-            *by.bad_channels,
-            *by.keep_channels,
-            *by.use_channels,
+            *(settings.reference or "").split(","),
+            *settings.bad_channels,
+            *settings.keep_channels,
+            *settings.use_channels,
         ):
             if standard_name(name.strip()).lower() not in known:
                 raise ZafuError(

@@ -70,7 +70,9 @@ def left_out_note(recording: Recording) -> str:
     if quality.bad_channels:
         parts.append(f"the bad channels {listed(list(quality.bad_channels))}")
     notes = [f"Left out: {', and '.join(parts)}."] if parts else []
-    return " ".join(notes + [f"Filled in: {_filled(recording)}."] * bool(quality.filled))
+    if quality.filled:
+        notes.append(f"Filled in: {_filled(recording)}.")
+    return " ".join(notes)
 
 
 def _filled(recording: Recording) -> str:

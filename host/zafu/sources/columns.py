@@ -28,7 +28,7 @@ _KINDS = {
     "emg": r"emg",
     "misc": r"aux|acc\w*|gyro\w*|counter|battery\w*|time ?stamps?|validation\w*|interpolated",
 }
-_LEAST_UV = 0.01  # no EEG swings less; in volts, none swings more
+_LEAST_UV = 0.01  # peak to peak; no EEG is smaller, and in volts none is larger
 _SAY_UNIT = "Say so with --option unit=V, mV, uV, nV, or the microvolts in one count."
 
 
@@ -54,7 +54,7 @@ def described(label: str, stated_type: str, unit: str) -> Column:
 
 
 def microvolts_in(unit: str) -> float | None:
-    """Return the size of a unit of voltage, or None if it is none."""
+    """Return the microvolts in a unit of voltage, or None if it is none."""
     text = unicodedata.normalize("NFKC", _POWERS.get(unit.strip(), unit)).lower().replace(" ", "")
     found = re.fullmatch(r"(.*?)v(olts?)?", text)
     return _PREFIXES.get(found[1]) if found else None
@@ -65,9 +65,9 @@ def given_unit_uv(unit: str) -> float:
     with contextlib.suppress(ValueError):
         if 0 < float(unit) < np.inf:
             return float(unit)
-    if (size_uv := microvolts_in(unit)) is None or unit.strip() in _POWERS:
+    if (unit_uv := microvolts_in(unit)) is None or unit.strip() in _POWERS:
         raise ZafuError(f"{unit!r} is no unit. Give V, mV, uV, nV or the microvolts in one count.")
-    return size_uv
+    return unit_uv
 
 
 class Columns:
@@ -86,38 +86,40 @@ class Columns:
     ) -> None:
         self.warnings: list[str] = []
         columns = _renamed(list(columns), names)
-        eeg = [at for at, column in enumerate(columns) if column.kind == "eeg"]
-        pulse = [at for at, column in enumerate(columns) if column.kind == "pulse"][:1]
-        rest = [at for at, c in enumerate(columns) if c.kind not in ("eeg", "marker", "")]
-        self._kept = [*eeg, *pulse, *(at for at in rest if at not in pulse)]
+        eeg = [index for index, column in enumerate(columns) if column.kind == "eeg"]
+        pulse = [index for index, column in enumerate(columns) if column.kind == "pulse"][:1]
+        rest = [index for index, c in enumerate(columns) if c.kind not in ("eeg", "marker", "")]
+        self._kept = [*eeg, *pulse, *(index for index in rest if index not in pulse)]
         if not 1 <= len(eeg) <= MAX_CHANNELS or len(rest) > _MOST_OTHERS:
             raise ZafuError(
                 f"The source has {len(eeg)} EEG channels and {len(rest)} others. A session holds 1"
                 f" to {MAX_CHANNELS}, and {_MOST_OTHERS} others. Name the EEG with --channels, with"
                 " - for each that is to be left out."
             )
-        self.triggers = [at for at, c in enumerate(columns) if c.kind in ("trigger", "marker")]
+        self.triggers = [
+            index for index, c in enumerate(columns) if c.kind in ("trigger", "marker")
+        ]
         self.has_pulse = bool(pulse)
-        wanted = ["Pulse" if at in pulse else columns[at].label for at in self._kept]
+        wanted = ["Pulse" if index in pulse else columns[index].label for index in self._kept]
         labels = _labels(wanted, self._kept)
         if changed := [f"{a} as {b}" for a, b in zip(wanted, labels, strict=True) if a and a != b]:
             self.warnings.append(f"BDF needs short, plain, unique names: {listed(changed, 6)}.")
         self.channels = tuple(labels[: len(eeg)])
 
-        sizes_uv = self._eeg_units_uv([columns[at] for at in eeg], unit, first[:, eeg])
+        units_uv = self._eeg_units_uv([columns[index] for index in eeg], unit, first[:, eeg])
         self.auxiliary: dict[str, dict[str, str]] = {}
-        for label, at in zip(labels[len(eeg) :], self._kept[len(eeg) :], strict=True):
-            kind, size_uv = columns[at].kind, None
+        for label, index in zip(labels[len(eeg) :], self._kept[len(eeg) :], strict=True):
+            kind, unit_uv = columns[index].kind, None
             if kind in ("eog", "ecg", "emg"):
-                size_uv = given_unit_uv(unit) if unit else microvolts_in(columns[at].unit)
-                size_uv = size_uv or sizes_uv[0]
-            sizes_uv.append(size_uv or 1.0)
+                unit_uv = given_unit_uv(unit) if unit else microvolts_in(columns[index].unit)
+                unit_uv = unit_uv or units_uv[0]
+            units_uv.append(unit_uv or 1.0)
             self.auxiliary[label] = {
-                "kind": kind if size_uv or at in pulse else "misc",
-                "unit": "uV" if size_uv else columns[at].unit[:40],
+                "kind": kind if unit_uv or index in pulse else "misc",
+                "unit": "uV" if unit_uv else columns[index].unit[:40],
             }
         self.dtype = np.promote_types(first.dtype, np.float32)
-        self._scales = np.array(sizes_uv, self.dtype)
+        self._scales = np.array(units_uv, self.dtype)
 
     def stored(self, rows: NDArray[Any]) -> NDArray[np.floating]:
         """Return the rows as the journal holds them."""
@@ -127,20 +129,20 @@ class Columns:
     def _eeg_units_uv(self, eeg: list[Column], unit: str, first: NDArray[Any]) -> list[float]:
         if unit:
             return [given_unit_uv(unit)] * len(eeg)
-        sizes_uv = [microvolts_in(column.unit) for column in eeg]
-        for column, size_uv in zip(eeg, sizes_uv, strict=True):
-            if size_uv is None and column.unit.strip().lower() not in _UNSTATED:
+        units_uv = [microvolts_in(column.unit) for column in eeg]
+        for column, unit_uv in zip(eeg, units_uv, strict=True):
+            if unit_uv is None and column.unit.strip().lower() not in _UNSTATED:
                 raise ZafuError(
                     f"The source gives {column.label or 'its EEG'} in {column.unit!r}, and Zafu"
                     f" must know how many volts that is. {_SAY_UNIT}"
                 )
-        swings = np.ptp(np.nan_to_num(first.astype(float), posinf=0, neginf=0), axis=0)
-        swings *= [size_uv or 1.0 for size_uv in sizes_uv]
-        like_volts = swings.any() and np.median(swings[swings > 0]) < _LEAST_UV
-        if None in sizes_uv:
+        peak_to_peak = np.ptp(np.nan_to_num(first.astype(float), posinf=0, neginf=0), axis=0)
+        peak_to_peak *= [unit_uv or 1.0 for unit_uv in units_uv]
+        like_volts = peak_to_peak.any() and np.median(peak_to_peak[peak_to_peak > 0]) < _LEAST_UV
+        if None in units_uv:
             taken = "volts" if like_volts else "microvolts"
             guess = f"look like {taken}, and are taken so"
-            guess = guess if swings.any() else "are flat so far, and are taken as microvolts"
+            guess = guess if peak_to_peak.any() else "are flat so far, and are taken as microvolts"
             self.warnings.append(
                 f"The source states no unit. Its values {guess}. Is that wrong? {_SAY_UNIT}"
             )
@@ -149,37 +151,38 @@ class Columns:
                 f"The source says that it sends {eeg[0].unit}, but its values are as small as"
                 f" volts. Which is it? {_SAY_UNIT}"
             )
-        return [size_uv or (1e6 if like_volts else 1.0) for size_uv in sizes_uv]
+        return [unit_uv or (1e6 if like_volts else 1.0) for unit_uv in units_uv]
 
 
 def _renamed(columns: list[Column], names: Sequence[str]) -> list[Column]:
     if not names:
         return columns
-    shown = [at for at, column in enumerate(columns) if column.kind != "marker"]
-    eeg = [at for at in shown if columns[at].kind == "eeg"]
+    shown = [index for index, column in enumerate(columns) if column.kind != "marker"]
+    eeg = [index for index in shown if columns[index].kind == "eeg"]
     places = shown if len(names) == len(shown) else eeg
     if len(names) != len(places):
+        labels = [columns[index].label or "?" for index in eeg]
         raise ZafuError(
             f"--channels gives {len(names)} names, but the source has {len(eeg)} EEG channels"
-            f" ({listed([columns[at].label or '?' for at in eeg])}) and {len(shown)} in all. Give"
+            f" ({listed(labels)}) and {len(shown)} in all. Give"
             " one for each, and - for any to leave out."
         )
-    for at, name in zip(places, names, strict=True):
+    for index, name in zip(places, names, strict=True):
         kind = "" if name == "-" else described(name, "", "").kind
-        same = name == columns[at].label and eeg
-        columns[at] = columns[at] if same else replace(columns[at], label=name, kind=kind)
+        same = name == columns[index].label and eeg
+        columns[index] = columns[index] if same else replace(columns[index], label=name, kind=kind)
     return columns
 
 
 def _labels(wanted: list[str], places: list[int]) -> list[str]:
     labels: list[str] = []
     taken = {"bdf annotations", "edf annotations"}
-    for name, at in zip(wanted, places, strict=True):
+    for name, index in zip(wanted, places, strict=True):
         plain = re.sub("[^ -~]", "", unicodedata.normalize("NFKD", name)).strip()
-        label = stem = plain[:_LABEL_CHARACTERS].strip() or f"EEG{at + 1}"
+        label = stem = plain[:_LABEL_CHARACTERS].strip() or f"EEG{index + 1}"
         while label.lower() in taken:
-            at += 1
-            label = f"{stem[: _LABEL_CHARACTERS - 4]}.{at}"
+            index += 1
+            label = f"{stem[: _LABEL_CHARACTERS - 4]}.{index}"
         taken.add(label.lower())
         labels.append(label)
     return labels

@@ -87,7 +87,7 @@ class Kit(Connection, Amplifier):
         registers = enumerate(self.configure(self._settings))
         facts = {
             "gain": gain,
-            "registers": {f"0x{at:02X}": f"0x{value:02X}" for at, value in registers},
+            "registers": {f"0x{index:02X}": f"0x{value:02X}" for index, value in registers},
             "timing": {"loss_found_by": "DRDY times" if self.board == "spi" else "counter"},
         }
         self.offset = 0

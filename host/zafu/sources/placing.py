@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 Times = NDArray[np.float64]
 Places = NDArray[np.int64]
 
-_KEPT_S = 30.0
-_FLOOR_S = 2.0
-_WAIT_S, _STEADY_WAIT_S = 1.5, 0.25
+# These are Zafu's own, set on simulated radio links and LSL senders.
+_KEPT_S = 30.0  # of placed samples, for late markers and for the clock's drift
+_FLOOR_S = 2.0  # of recent samples, whose least lateness counts as on time
+_WAIT_S, _STEADY_WAIT_S = 1.5, 0.25  # for unsteady and for steady stamps to catch up
 _JITTER_S = (0.015, 0.1)  # the least and the most lateness that unsteady stamps are forgiven
 _LEAPS_S = (-5.0, 60.0)  # steps beyond these, and the time waited, are the clock's and no loss
-_MOST_DRIFT = 0.05
-_LONG_CYCLE_S = 4.0
+_MOST_DRIFT = 0.05  # of the stated rate
+_LONG_CYCLE_S = 4.0  # a counter that takes so long to wrap is not trusted to count whole rounds
 MARKER_REACH_S = 0.5
 
 

@@ -215,6 +215,8 @@ class StampedAmplifier(Amplifier):
         edges = [0, *np.flatnonzero(np.diff(places) > 1) + 1, len(places)]
         return [
             frame
-            for at, end in itertools.pairwise(edges)
-            for frame in value_frames(int(places[at]), values[at:end], stamps_s[at:end], others)
+            for index, end in itertools.pairwise(edges)
+            for frame in value_frames(
+                int(places[index]), values[index:end], stamps_s[index:end], others
+            )
         ]

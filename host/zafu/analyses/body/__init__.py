@@ -36,10 +36,10 @@ def find_breaths_s(belt: FloatArray) -> FloatArray:
     )
     if wave.std() < 2 * fast.std():  # a loose belt gives only noise
         return np.empty(0)
-    size = np.sqrt(ndimage.uniform_filter1d(wave**2, 30 * RATE_HZ).clip(0))
-    size = np.maximum(size, 0.3 * np.median(size))
+    rms = np.sqrt(ndimage.uniform_filter1d(wave**2, 30 * RATE_HZ).clip(0))
+    rms = np.maximum(rms, 0.3 * np.median(rms))
     apart = round(60 / BREATHS_A_MINUTE[1] * RATE_HZ * 0.8)
-    return signal.find_peaks(wave, prominence=0.8 * size, distance=apart)[0] / RATE_HZ
+    return signal.find_peaks(wave, prominence=0.8 * rms, distance=apart)[0] / RATE_HZ
 
 
 def breathing_from_beats(times_s: FloatArray, *series: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -82,7 +82,7 @@ def _leading(times_s: FloatArray, values: FloatArray) -> tuple[float, float]:
 
 
 def find_responses(skin_us: FloatArray, *, least_us: float = 0.05) -> tuple[FloatArray, FloatArray]:
-    """Return the time and the size of each rise in skin conductance at ``RATE_HZ``.
+    """Return the time and the amplitude of each rise in skin conductance at ``RATE_HZ``.
 
     A response goes from a trough to the next peak in 0.5 to 6 s.
     """
@@ -92,6 +92,6 @@ def find_responses(skin_us: FloatArray, *, least_us: float = 0.05) -> tuple[Floa
     slope = np.diff(smooth_us) * RATE_HZ
     rising = slope > least_us / 10  # so that a slow drift upwards is no part of one
     first, last = runs(rising).T
-    sizes_us, rise_s = smooth_us[last] - smooth_us[first], (last - first) / RATE_HZ
-    kept = (sizes_us >= least_us) & (rise_s >= _RISE_S[0]) & (rise_s <= _RISE_S[1])
-    return last[kept] / RATE_HZ, sizes_us[kept]
+    amplitudes_us, rise_s = smooth_us[last] - smooth_us[first], (last - first) / RATE_HZ
+    kept = (amplitudes_us >= least_us) & (rise_s >= _RISE_S[0]) & (rise_s <= _RISE_S[1])
+    return last[kept] / RATE_HZ, amplitudes_us[kept]

@@ -7,12 +7,19 @@ from numpy.typing import ArrayLike
 from scipy import interpolate, ndimage
 
 from zafu.analyses.pulse import points, upstrokes
+from zafu.analyses.pulse.positions import height_at, highest
 from zafu.analyses.pulse.trace import Trace, as_samples, as_trace
 from zafu.numerics.windows import BoolArray, FloatArray
 
+# These are Zafu's own, set on the planted and real pulses of `make bench ONLY=pulse`.
 GOOD_QUALITY = 0.85
-_NOISE_QUALITY = 0.6
-_FINDING_HZ = 10.0
+"""The least correlation of a clean beat with the median beat."""
+FINDING_HZ = 10.0
+"""The cut-off at which upstrokes are looked for."""
+SHORTEST_S = 0.6
+"""Of a signal that can hold a foot and a peak."""
+_NOISE_QUALITY, _NOISE_BEATS = 0.6, 15  # so many in a row with a lower median are only noise
+_UPSTROKE_REACH_S = 0.04
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,26 @@ class Beats:
     """The steepest moment, which is the sharpest mark of a beat's time."""
     quality: FloatArray
     """The correlation with the median beat, from 0 to 1."""
+
+    @classmethod
+    def at_times(cls, times_s: FloatArray, quality: FloatArray) -> "Beats":
+        """Return beats that have a time but no shape, as an ECG's."""
+        absent = np.full(len(times_s), np.nan)
+        return cls(
+            onset_s=times_s,
+            peak_s=times_s,
+            tidal_s=absent,
+            notch_s=absent,
+            dicrotic_s=absent,
+            shoulder=np.zeros(len(times_s), bool),
+            upstroke_s=times_s,
+            quality=quality,
+        )
+
+    @property
+    def have_shape(self) -> bool:
+        """Whether these are a pulse's beats, with a foot and a peak."""
+        return not np.array_equal(self.onset_s, self.peak_s)
 
     def __len__(self) -> int:
         return len(self.onset_s)
@@ -62,18 +89,17 @@ def find_beats(signal: ArrayLike, rate_hz: float) -> Beats:
     """
     analysis = analyse(as_samples(signal, rate_hz), rate_hz)
     if analysis is None:
-        none = np.empty(0)
-        return Beats(none, none, none, none, none, none.astype(bool), none, none)
+        return Beats.at_times(np.empty(0), np.empty(0))
     return analysis.beats
 
 
 def analyse(values: FloatArray, rate_hz: float) -> Analysis | None:
     """Return None if there is not one upstroke."""
-    if len(values) < 0.6 * rate_hz or np.ptp(values) <= 1e-9 * abs(values[0]):
+    if len(values) < SHORTEST_S * rate_hz or is_flat(values):
         return None
     trace = as_trace(values, rate_hz)
     rate_hz = trace.rate_hz
-    rise = upstrokes.rises(trace.smoothed(_FINDING_HZ), rate_hz)
+    rise = upstrokes.rises(trace.smoothed(FINDING_HZ), rate_hz)
     found = upstrokes.find_upstrokes(rise, rate_hz)
     if not len(found):
         return None
@@ -83,8 +109,8 @@ def analyse(values: FloatArray, rate_hz: float) -> Analysis | None:
     del rise
     cutoff_hz = trace.cutoff_hz(upstroke_slope, period)
     wave = trace.smoothed(cutoff_hz)
-    slope, reach = np.gradient(wave), 0.04 * rate_hz
-    steepest = points.highest(slope, found - reach, found + reach)
+    slope, reach = np.gradient(wave), _UPSTROKE_REACH_S * rate_hz
+    steepest = highest(slope, found - reach, found + reach)
     drift = _drift(wave, steepest, points.feet(slope, steepest, rate_hz))
     wave -= drift
     del slope
@@ -94,15 +120,29 @@ def analyse(values: FloatArray, rate_hz: float) -> Analysis | None:
     def seconds(places: FloatArray) -> FloatArray:
         return trace.start_s + places / rate_hz
 
-    five = (placed.onset, placed.peak, placed.tidal, placed.notch, placed.dicrotic)
-    onset_s, peak_s, tidal_s, notch_s, dicrotic_s = map(seconds, five)
     beats = Beats(
-        onset_s, peak_s, tidal_s, notch_s, dicrotic_s, placed.shoulder, seconds(steepest), quality
+        onset_s=seconds(placed.onset),
+        peak_s=seconds(placed.peak),
+        tidal_s=seconds(placed.tidal),
+        notch_s=seconds(placed.notch),
+        dicrotic_s=seconds(placed.dicrotic),
+        shoulder=placed.shoulder,
+        upstroke_s=seconds(steepest),
+        quality=quality,
     )
-    among_beats = ndimage.median_filter(quality, 15, mode="mirror") > _NOISE_QUALITY
+    among_beats = ndimage.median_filter(quality, _NOISE_BEATS, mode="mirror") > _NOISE_QUALITY
     return Analysis(
-        beats.where((onset_s < peak_s) & among_beats), trace, drift, upstroke_slope, period
+        beats.where((beats.onset_s < beats.peak_s) & among_beats),
+        trace,
+        drift,
+        upstroke_slope,
+        period,
     )
+
+
+def is_flat(values: FloatArray) -> bool:
+    """Tell whether a signal moves by no more than rounding does."""
+    return bool(np.ptp(values) <= 1e-9 * abs(values[0]))
 
 
 def _drift(wave: FloatArray, steepest: FloatArray, feet: FloatArray) -> FloatArray:
@@ -114,7 +154,7 @@ def _drift(wave: FloatArray, steepest: FloatArray, feet: FloatArray) -> FloatArr
     knots = np.unique((steepest[whole] - np.median((steepest - feet)[whole])).clip(0))
     if len(knots) < 2:
         return np.zeros(len(wave))
-    spline = interpolate.CubicSpline(knots, points.height_at(wave, knots), bc_type="natural")
+    spline = interpolate.CubicSpline(knots, height_at(wave, knots), bc_type="natural")
     places = np.arange(len(wave), dtype=float)
     drift = spline(places)
     for knot, outside in (

@@ -4,8 +4,9 @@ import numpy as np
 
 from zafu.numerics.windows import FloatArray
 
-_GENTLE_SHARE = 1.2
-_LEAST_STEEP_SAMPLES = 4
+_GENTLE_SHARE = 1.2  # of the way to the neighbour: how much of the gentle side is fitted
+_LEAST_STEEP_SAMPLES = 4  # fewer cannot fix a cubic
+_JOINS = (-0.3, 0.6, 37)  # the first and last that are tried, in steep sides, and how many
 
 
 def sharpened(
@@ -22,7 +23,7 @@ def sharpened(
     if steep < _LEAST_STEEP_SAMPLES:
         return places
     offsets = np.arange(-round(_GENTLE_SHARE * abs(distance)), steep + 1)
-    joins = np.linspace(-0.3 * steep, 0.6 * steep, 37)
+    joins = np.linspace(_JOINS[0] * steep, _JOINS[1] * steep, _JOINS[2])
     lags = (offsets - joins[:, None]) / steep
     gentle, sharp = lags.clip(max=0), lags.clip(min=0)
     terms = np.stack([np.ones_like(lags), gentle**2, gentle**3, sharp**2, sharp**3], axis=-1)

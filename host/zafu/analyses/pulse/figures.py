@@ -65,7 +65,7 @@ def _strips(beats: Beats, strips: dict[str, tuple[FloatArray, FloatArray]]) -> P
     figure, grid = look.new_figure(len(strips), height_in=0.8 + 1.4 * len(strips))
     marks: Iterator[tuple[str, str, FloatArray]]
     marks = zip(POINTS, "^osvD", dataclasses.astuple(beats), strict=False)
-    if np.array_equal(beats.onset_s, beats.peak_s):  # an ECG
+    if not beats.have_shape:
         marks = zip(["R"], "o", [beats.peak_s], strict=True)
     for number, (name, marker, times_s) in enumerate(marks):
         for axes, (when, (clock_s, values)) in zip(grid[:, 0], strips.items(), strict=True):

@@ -1,13 +1,17 @@
 """A recording's heartbeats, from its pulse and its ECG."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from zafu.analyses.pulse import Beats, faults, find_beats, signal_fault
+from zafu.analyses.pulse import Beats, find_beats
 from zafu.analyses.pulse.beats import GOOD_QUALITY
-from zafu.analyses.pulse.ecg import find_r_waves
+from zafu.analyses.pulse.ecg import LOWEST_RATE_HZ, find_r_waves
+from zafu.analyses.pulse.faults import Fault, find_fault
+from zafu.analyses.pulse.trace import as_samples
 from zafu.errors import UnsuitableError
 from zafu.files.events import Section, bad_spans
 from zafu.files.names import channels_of
@@ -16,6 +20,11 @@ from zafu.signals.recording import Recording
 from zafu.signals.survey import read_channel
 
 _ECG_SHARE = 0.9  # of the pulse's clean beats, which an ECG must reach to be preferred
+_MOST_LEADS = 3
+_FEWEST_IN_NOISE = 10  # clean beats, in a signal that is mostly noise
+_AFTER_THE_PEAK_S = 0.3  # which a beat needs clear of any bad span
+_Found = tuple[Beats, Fault | None]
+_SEARCHES: WeakKeyDictionary[Recording, dict[tuple[str, str], _Found]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -66,58 +75,83 @@ class Heart:
     """Why there is none."""
 
 
-def read_heart(recording: Recording, by: Sensors) -> Heart:
-    """Find the beats. Raises ``UnsuitableError`` if neither a pulse nor an ECG gives any."""
+def read_heart(recording: Recording, sensors: Sensors) -> Heart:
+    """Find the beats. Raises ``UnsuitableError`` if neither a pulse nor an ECG gives any.
+
+    Each channel of a recording is searched once, however many methods ask.
+    """
     recording.release()
-    ecg = None if by.beats_from == "pulse" else _ecg(recording)
-    if by.beats_from == "ecg" and ecg is None:
+    ecg = None if sensors.beats_from == "pulse" else _ecg(recording)
+    if sensors.beats_from == "ecg" and ecg is None:
         raise UnsuitableError("The recording has no ECG with clean beats. Unset beats_from.")
     try:
-        pulse = _pulse(recording, by)
+        pulse = _pulse(recording, sensors)
     except UnsuitableError as reason:
-        if ecg is None or by.channel:
+        if ecg is None or sensors.channel:
             raise
         return Heart(ecg, None, str(reason))
-    better = ecg and (by.beats_from == "ecg" or ecg.clean >= _ECG_SHARE * pulse.clean)
-    return Heart(ecg if ecg and better else pulse, pulse)
+    if ecg and (sensors.beats_from == "ecg" or ecg.clean >= _ECG_SHARE * pulse.clean):
+        return Heart(ecg, pulse)
+    return Heart(pulse, pulse)
 
 
 def _ecg(recording: Recording) -> Signal | None:
     best, rate_hz = None, recording.raw.info["sfreq"]
-    for name in channels_of(recording.raw, "ecg")[:3]:
+    if rate_hz < LOWEST_RATE_HZ:
+        return None
+    for name in channels_of(recording.raw, "ecg")[:_MOST_LEADS]:
         values = read_channel(recording.raw, name)
-        try:
-            beats = _outside_bad_spans(recording, find_r_waves(values, rate_hz))
-        except UnsuitableError:
-            return None
+        beats, _ = _searched(recording, (name, "ecg"), values, _search_ecg)
         lead = Signal(name, values, rate_hz, recording.clock_ratio, beats)
         if lead.clean > max(len(beats) / 2, best.clean if best else 2):
             best = lead
     return best
 
 
-def _pulse(recording: Recording, by: Sensors) -> Signal:
+def _pulse(recording: Recording, sensors: Sensors) -> Signal:
     raw, rate_hz = recording.raw, recording.raw.info["sfreq"]
     names = channels_of(raw, "bio")
-    if by.channel:
-        names = [name for name in raw.ch_names if name.lower() == by.channel.lower()]
+    if sensors.channel:
+        names = [name for name in raw.ch_names if name.lower() == sensors.channel.lower()]
     if not names:
-        wanted = f"channel {by.channel}" if by.channel else "pulse channel"
+        wanted = f"channel {sensors.channel}" if sensors.channel else "pulse channel"
         raise UnsuitableError(
             f"The recording has no {wanted}. Name one with --set pulse.channel=NAME."
         )
     values = read_channel(raw, names[0])
-    values *= -1 if by.invert else 1
-    beats = _outside_bad_spans(recording, find_beats(values, rate_hz))
-    fault = signal_fault(values, rate_hz)
-    if fault == faults.UPSIDE_DOWN:
-        raise UnsuitableError(f"{fault} For this recording, pass --set pulse.invert=true.")
-    found = Signal(
-        names[0], values, rate_hz, recording.clock_ratio, beats, fault == faults.CLIPPING
-    )
-    if not found.clean or (fault == faults.NO_SIGNAL and found.clean < 10):
-        raise UnsuitableError(fault or faults.TOO_FEW)
+    if sensors.invert:
+        values *= -1
+    key = names[0], "inverted" if sensors.invert else "upright"
+    beats, fault = _searched(recording, key, values, _search_pulse)
+    if fault is Fault.UPSIDE_DOWN:
+        raise UnsuitableError(f"{fault.message} For this recording, pass --set pulse.invert=true.")
+    clipping = fault is Fault.CLIPPING
+    found = Signal(names[0], values, rate_hz, recording.clock_ratio, beats, clipping)
+    if not found.clean or (fault is Fault.NO_SIGNAL and found.clean < _FEWEST_IN_NOISE):
+        raise UnsuitableError((fault or Fault.TOO_FEW).message)
     return found
+
+
+def _search_ecg(values: FloatArray, rate_hz: float) -> _Found:
+    return find_r_waves(values, rate_hz), None
+
+
+def _search_pulse(values: FloatArray, rate_hz: float) -> _Found:
+    beats = find_beats(values, rate_hz)
+    return beats, find_fault(as_samples(values, rate_hz), rate_hz, beats)
+
+
+def _searched(
+    recording: Recording,
+    key: tuple[str, str],
+    values: FloatArray,
+    search: Callable[[FloatArray, float], _Found],
+) -> _Found:
+    known = _SEARCHES.setdefault(recording, {})
+    if key not in known:
+        beats, fault = search(values, recording.raw.info["sfreq"])
+        known[key] = _outside_bad_spans(recording, beats), fault
+    return known[key]
 
 
 def _outside_bad_spans(recording: Recording, beats: Beats) -> Beats:
@@ -125,6 +159,6 @@ def _outside_bad_spans(recording: Recording, beats: Beats) -> Beats:
         after = beats.onset_s > span.end_s
         # Even a seam of no length breaks the interval across it, so the next beat is not clean.
         broken = np.diff(after, prepend=after[:1]) & (span.end_s == span.start_s)
-        beats = replace(beats, quality=beats.quality * ~broken)
-        beats = beats.where(after | (beats.peak_s + 0.3 < span.start_s))
+        beats = replace(beats, quality=np.where(broken, 0.0, beats.quality))
+        beats = beats.where(after | (beats.peak_s + _AFTER_THE_PEAK_S < span.start_s))
     return beats

@@ -17,8 +17,8 @@ from zafu.analyses.pulse import (
 )
 from zafu.analyses.pulse.heart import Sensors, read_heart
 from zafu.analyses.pulse.oscillation import poincare, slow_oscillation
+from zafu.analyses.pulse.segments import before_and_after
 from zafu.analyses.pulse.sphygmogram import INDICES, POINTS
-from zafu.analyses.pulse.stretches import before_and_after
 from zafu.analyses.pulse.variability import normal_intervals_s
 from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
@@ -49,14 +49,14 @@ class Details:
     beats: Beats
     rate: Track
     strips: dict[str, tuple[FloatArray, FloatArray]]
-    """The times and values of the stretches that are shown."""
+    """The times and values of the segments that are shown."""
 
 
 def measure(recording: Recording, settings: Settings) -> Result[Details]:
     """Measure the pulse's shape before and after, and the heart's rhythm (Liu 2007, 2)."""
     heart = read_heart(recording, settings)
     signal, timed = heart.pulse or heart.timing, heart.timing.true_beats
-    beats, notes = signal.beats, [faults.CLIPPING] * signal.clipping
+    beats, notes = signal.beats, [faults.CLIPPING] if signal.clipping else []
     shapes, spans = (
         before_and_after(recording, signal, settings.length_s, notes) if heart.pulse else ({}, {})
     )
@@ -106,7 +106,7 @@ def _within(beats: Beats, mask: BoolArray) -> Beats:
     """Return a section's beats. Where it comes in pieces, no interval spans two of them."""
     resumed = np.diff(np.flatnonzero(mask), prepend=mask.argmax()) > 1
     some = beats.where(mask)
-    return dataclasses.replace(some, quality=some.quality * ~resumed)
+    return dataclasses.replace(some, quality=np.where(resumed, 0.0, some.quality))
 
 
 def _values(shape: Sphygmogram) -> dict[str, float]:

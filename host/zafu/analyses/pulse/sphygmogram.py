@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from zafu.analyses.pulse import points
 from zafu.analyses.pulse.beats import GOOD_QUALITY, analyse
+from zafu.analyses.pulse.positions import height_at
 from zafu.analyses.pulse.systole import find_systole
 from zafu.analyses.pulse.trace import as_samples
 from zafu.errors import UnsuitableError
@@ -19,9 +20,14 @@ INDICES = ("h1_t1", "h3_h1", "h4_h1", "h5_h1")
 POINTS = ("V1", "P", "T", "V3", "D")
 UNSTEADY = 0.05
 """An error of the augmentation beyond which the beats do not agree."""
-_MOST_GROUPS = 12
+# These are Zafu's own, set on the planted and real pulses of `make bench ONLY=pulse`.
+_MOST_GROUPS = 12  # of beats, which the jackknife leaves out in turn
+_LEAD_S, _LENGTH = 0.4, 1.2  # what is averaged: seconds before an upstroke, and periods after it
+_WHOLE = 0.8  # of a period, which must be recorded after an upstroke
+_RIPPLE_LEAD_S, _RIPPLE_LENGTH = 0.1, 0.7  # likewise, where a knock is looked for
+_RIPPLE_SMOOTHING_S = (0.008, 0.04)
 _KNOCK, _LEAST_KNOCK = 2.5, 0.01  # times the usual beat's ripple, and of the pulse's height
-_UNDERSHOOT = 0.1
+_UNDERSHOOT = 0.1  # of the pulse's height
 
 
 @dataclass(frozen=True)
@@ -70,17 +76,18 @@ def sphygmogram(signal: ArrayLike, rate_hz: float) -> Sphygmogram:
     period = float(np.median(np.diff(steepest))) if len(beats) > 1 else math.nan
     length = analysis.period
     good = beats.quality >= GOOD_QUALITY
-    whole = good & (steepest + 0.8 * length < len(trace.values))
+    whole = good & (steepest + _WHOLE * length < len(trace.values))
     steepest = steepest[whole if whole.any() else good]
 
-    lead = round(0.4 * rate_hz)
-    places = steepest[:, None] + np.arange(-lead, round(1.2 * length))
+    lead = round(_LEAD_S * rate_hz)
+    places = steepest[:, None] + np.arange(-lead, round(_LENGTH * length))
     level = trace.values - analysis.drift
     each = ndimage.map_coordinates(level, [places], mode="nearest")
-    calm = _unknocked(each[:, lead - round(0.1 * rate_hz) : lead + round(0.7 * length)], rate_hz)
+    judged = slice(lead - round(_RIPPLE_LEAD_S * rate_hz), lead + round(_RIPPLE_LENGTH * length))
+    calm = _unknocked(each[:, judged], rate_hz)
     each, places, steepest = each[calm], places[calm], steepest[calm]
     mean = each.mean(axis=0)
-    drift = points.height_at(analysis.drift, places).mean(axis=0)
+    drift = height_at(analysis.drift, places).mean(axis=0)
     # Averaging lowers the noise, so the mean beat needs less smoothing than a single one.
     averaged = dataclasses.replace(
         trace, values=mean + drift, noise_density=trace.noise_density / len(steepest)
@@ -93,15 +100,15 @@ def sphygmogram(signal: ArrayLike, rate_hz: float) -> Sphygmogram:
     if not five[0] < five[1]:
         raise UnsuitableError("The averaged beat has no foot and peak. Check the pulse sensor.")
     systole = find_systole(wave, lead, length, rate_hz)
-    if systole.early < five[1] - 0.03 * rate_hz:  # the top is the late wave
+    if systole.early < five[1] - points.DISTINCT_S * rate_hz:  # the top is the late wave
         five[1:3] = systole.early, five[1]
-    heights = points.height_at(wave, five)
+    heights = height_at(wave, five)
 
     def augmentation(beats: FloatArray) -> float:
         mean = dataclasses.replace(averaged, values=beats.mean(axis=0) + drift)
         wave = mean.smoothed(cutoff_hz) - drift
-        at = [five[0], *find_systole(wave, lead, length, rate_hz)[:2]]
-        foot, early, late = points.height_at(wave, np.array(at))
+        marks = [five[0], *find_systole(wave, lead, length, rate_hz)[:2]]
+        foot, early, late = height_at(wave, np.array(marks))
         return float((late - foot) / (early - foot))
 
     groups = np.arange(len(each)) % _MOST_GROUPS
@@ -110,17 +117,17 @@ def sphygmogram(signal: ArrayLike, rate_hz: float) -> Sphygmogram:
     times_s = (np.arange(len(wave)) - five[0]) / rate_hz
     shown = (times_s > -0.05) & (times_s < length / rate_hz)
     return Sphygmogram(
-        times_s[shown],
-        wave[shown] - heights[0],
-        dict(zip(POINTS, ((five - five[0]) / rate_hz).tolist(), strict=True)),
-        dict(zip(POINTS, (heights - heights[0]).tolist(), strict=True)),
-        bool(placed.shoulder[0]),
-        len(steepest),
-        60 * rate_hz / period,
-        late_over_early if late_over_early > 0 else math.nan,
-        math.sqrt((len(without) - 1) * np.var(without)) if without else math.nan,
-        (systole.late - five[0]) / rate_hz,
-        systole.distinct,
+        times_s=times_s[shown],
+        wave=wave[shown] - heights[0],
+        points_s=dict(zip(POINTS, ((five - five[0]) / rate_hz).tolist(), strict=True)),
+        heights=dict(zip(POINTS, (heights - heights[0]).tolist(), strict=True)),
+        shoulder=bool(placed.shoulder[0]),
+        beats=len(steepest),
+        rate_bpm=60 * rate_hz / period,
+        augmentation=late_over_early if late_over_early > 0 else math.nan,
+        augmentation_error=math.sqrt((len(without) - 1) * np.var(without)) if without else math.nan,
+        late_s=(systole.late - five[0]) / rate_hz,
+        late_distinct=systole.distinct,
     )
 
 
@@ -129,7 +136,9 @@ def _unknocked(beats: FloatArray, rate_hz: float) -> BoolArray:
     if len(beats) < 4:
         return np.ones(len(beats), bool)
     usual = np.median(beats, axis=0)
-    quick, slow = (ndimage.gaussian_filter1d(beats - usual, s * rate_hz) for s in (0.008, 0.04))
+    quick, slow = (
+        ndimage.gaussian_filter1d(beats - usual, s * rate_hz) for s in _RIPPLE_SMOOTHING_S
+    )
     ripple = (quick - slow).std(axis=1)
     return ripple <= max(_KNOCK * np.median(ripple), _LEAST_KNOCK * np.ptp(usual))
 

@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal as dsp
 
+from zafu.analyses.pulse.positions import TINY
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import FloatArray
 
@@ -16,6 +18,13 @@ _BAD_CODES = np.array([512, 1536, 2560, 3584])  # RP2040 erratum E11
 _BAD_STEP_CODES = 8.5
 _CUTOFFS_HZ = (8.0, 40.0)
 _SLOPE_NOISE = 0.016  # of the upstroke's slope: what smoothing aims to leave
+_LEAST_HARMONIC = 6  # of the beat, which the notch needs
+_WORKING_RATE_HZ, _LEAST_WORKING_RATE_HZ, _UPSAMPLED_HZ = 250, 100, 200
+_NOISE_BAND_HZ = (22, 44)  # above the pulse, and below the mains
+_NOISE_SEGMENTS = 40  # of half a second
+USUAL_PERIOD_S = 0.85
+"""70 beats a minute, for which the delays within a beat are stated."""
+_SYSTOLE_EXPONENT = 0.6  # Zafu's own; Bazett's rule for the QT interval has 0.5
 
 
 @dataclass(frozen=True)
@@ -37,11 +46,10 @@ class Trace:
 
         It never cuts below the sixth harmonic of a beat of ``period`` samples.
         """
-        least_hz = min(max(_CUTOFFS_HZ[0], 6 * self.rate_hz / period), _CUTOFFS_HZ[1])
+        least_hz = min(max(_CUTOFFS_HZ[0], _LEAST_HARMONIC * self.rate_hz / period), _CUTOFFS_HZ[1])
         allowed = 3 * (_SLOPE_NOISE * upstroke_slope / (2 * math.pi)) ** 2
-        return float(
-            np.clip((allowed / (self.noise_density + 1e-300)) ** (1 / 3), least_hz, _CUTOFFS_HZ[1])
-        )
+        highest_hz = (allowed / (self.noise_density + TINY)) ** (1 / 3)
+        return float(np.clip(highest_hz, least_hz, _CUTOFFS_HZ[1]))
 
     def slope_noise(self, cutoff_hz: float) -> float:
         """Return the rms of the smoothed noise's slope, in units a sample."""
@@ -52,6 +60,11 @@ class Trace:
         pad = min(round(self.rate_hz / 4), len(self.values) - 1)
         design = _low_pass(round(cutoff_hz / self.rate_hz, 4))
         return dsp.filtfilt(*design, self.values, padtype="even", padlen=pad)
+
+
+def systole_scale(period_s: Any) -> Any:
+    """Return the length of systole, as a share of that at the usual period."""
+    return (period_s / USUAL_PERIOD_S) ** _SYSTOLE_EXPONENT
 
 
 @lru_cache(maxsize=64)
@@ -74,16 +87,14 @@ def as_samples(signal: ArrayLike, rate_hz: float) -> FloatArray:
 
 def as_trace(values: FloatArray, rate_hz: float) -> Trace:
     """Bring half a second or more of samples to the working rate, and measure their noise."""
-    some = values[:: len(values) // 500 + 1]
-    are_codes = 0 <= some.min() <= some.max() < 2**16 and np.allclose(some, some.round(), 0, 1e-3)
-    code = (16 if some.max() >= 2**12 else 1) * are_codes
-    block = max(int(rate_hz / 250), 1)
+    code = _converter_step(values)
+    block = max(int(rate_hz / _WORKING_RATE_HZ), 1)
     if block > 1:
         values = values[: len(values) // block * block].reshape(-1, block).mean(axis=1)
     start_s, rate_hz = (block - 1) / 2 / rate_hz, rate_hz / block
     density = _noise_density(values, rate_hz)
-    if rate_hz < 100:
-        factor, level = math.ceil(200 / rate_hz), values.mean()
+    if rate_hz < _LEAST_WORKING_RATE_HZ:
+        factor, level = math.ceil(_UPSAMPLED_HZ / rate_hz), values.mean()
         values = level + dsp.resample_poly(
             values - level, factor, 1, window=("kaiser", 8), padtype="edge"
         )
@@ -93,13 +104,25 @@ def as_trace(values: FloatArray, rate_hz: float) -> Trace:
     )
 
 
+def _converter_step(values: FloatArray) -> int:
+    """Return one step of the kit's 12-bit converter in these values, or 0 if they are no codes."""
+    some = values[:: len(values) // 500 + 1]
+    if not (0 <= some.min() <= some.max() < 2**16 and np.allclose(some, some.round(), 0, 1e-3)):
+        return 0
+    return 16 if some.max() >= 2**12 else 1
+
+
 def _noise_density(values: FloatArray, rate_hz: float) -> float:
     """Take the noise to be white, and measure it just above the pulse's own frequencies."""
     length = round(rate_hz / 2)
-    starts = np.linspace(0, len(values) - length, min(2 * len(values) // length, 40)).astype(int)
+    starts = np.linspace(
+        0, len(values) - length, min(2 * len(values) // length, _NOISE_SEGMENTS)
+    ).astype(int)
     pieces = values[starts[:, None] + np.arange(length)]
     taper = np.blackman(length)
     power = np.abs(np.fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * taper)) ** 2
     hz = np.fft.rfftfreq(length, 1 / rate_hz)
-    band = power[:, (hz >= min(22, 0.38 * rate_hz)) & (hz <= 44)]
+    lowest_hz = min(_NOISE_BAND_HZ[0], 0.38 * rate_hz)  # a slow signal gives its top quarter
+    band = power[:, (hz >= lowest_hz) & (hz <= _NOISE_BAND_HZ[1])]
+    # The median of a periodogram is ln 2 of its mean.
     return float(np.median(band) / math.log(2) * 2 / (rate_hz * (taper**2).sum()))

@@ -9,13 +9,16 @@ from scipy import fft, interpolate, ndimage, signal
 from zafu.analyses.pulse.beats import GOOD_QUALITY, Beats
 from zafu.numerics.windows import FloatArray
 
-LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
+LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)  # the Task Force of 1996
 SHORTEST_TIME_DOMAIN_S = 30
 SHORTEST_SPECTRUM_S = 110  # two minutes, less the beats at the edges
 GRID_HZ = 4
 _WILD = (0.55, 1.6)  # of the local median
 _JUMPS = (0.18, 0.45)  # the least and the greatest limit, in logarithms
 _PASSES = 4
+_SEGMENT_S = 256  # of the spectrum
+_LEAST_COVERED = 0.8  # of the time, by normal intervals, for a spectrum
+_HOLE_S = 0.8  # from the nearest normal beat
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def _of_intervals(intervals_s: FloatArray, ends_s: FloatArray) -> Variability:
     _, even_ms = evenly_sampled_ms(intervals_s, ends_s)
     if not len(even_ms):
         return Variability(count, rate_bpm, sdnn_ms, rmssd_ms)
-    length = min(len(even_ms), 256 * GRID_HZ)
+    length = min(len(even_ms), _SEGMENT_S * GRID_HZ)
     hz, density = signal.welch(even_ms, GRID_HZ, nperseg=length, detrend="linear")
     lf, hf = (density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in (LF_HZ, HF_HZ))
     return Variability(count, rate_bpm, sdnn_ms, rmssd_ms, lf, hf, lf / hf if hf else math.nan)
@@ -102,12 +105,12 @@ def evenly_sampled_ms(intervals_s: FloatArray, ends_s: FloatArray) -> tuple[Floa
     normal = np.isfinite(intervals_s)
     normal_ms, times_s = 1e3 * intervals_s[normal], ends_s[normal]
     total_s = normal_ms.sum() / 1e3
-    if total_s < SHORTEST_SPECTRUM_S or total_s < 0.8 * np.ptp(times_s):
+    if total_s < SHORTEST_SPECTRUM_S or total_s < _LEAST_COVERED * np.ptp(times_s):
         return np.empty(0), np.empty(0)
-    # Holes get knots on a straight line, since a spline would swing wildly across them.
+    # Holes get knots on a straight line, since a spline would overshoot across them.
     seconds = np.arange(times_s[0], times_s[-1])
     after = np.searchsorted(times_s, seconds).clip(1)
-    in_hole = np.minimum(seconds - times_s[after - 1], times_s[after] - seconds) > 0.8
+    in_hole = np.minimum(seconds - times_s[after - 1], times_s[after] - seconds) > _HOLE_S
     knots_s = np.union1d(times_s, seconds[in_hole])
     spline = interpolate.CubicSpline(knots_s, np.interp(knots_s, times_s, normal_ms))
     grid_s = np.arange(times_s[0], times_s[-1], 1 / GRID_HZ)

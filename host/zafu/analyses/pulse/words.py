@@ -9,6 +9,8 @@ from zafu.analyses.pulse import (
 from zafu.analyses.pulse.heart import Heart
 from zafu.analyses.pulse.sphygmogram import UNSTEADY
 
+_CRITICAL_T = 2.3  # Student's t at 5 %, for the nine or so beats of 10 s
+
 
 def summary(rate_bpm: float, count: int, shapes: dict[str, Sphygmogram]) -> str:
     """Tell the heart's rate, and the late wave before and after."""
@@ -18,22 +20,26 @@ def summary(rate_bpm: float, count: int, shapes: dict[str, Sphygmogram]) -> str:
     if any(math.isnan(shape.augmentation) for shape in shapes.values()):
         return f"{text}. The pulse dips below its foot after each peak, so it shows no late wave."
     shares = [_share(shape) for shape in shapes.values()]
-    faint = " Where no late wave stood out, that is the pulse's height at its usual time." * any(
-        not shape.late_distinct for shape in shapes.values()
-    )
-    if len(shares) < 2:
-        text += "".join(f", and the pulse's late wave was {s} of its early one" for s in shares)
-        return f"{text}.{faint}"
-    before, after = shapes.values()
-    text += f", and the pulse's late wave went from {shares[0]} to {shares[1]} of its early one"
+    if len(shares) == 1:
+        text += f", and the pulse's late wave was {shares[0]} of its early one"
+    elif shares:
+        text += f", and the pulse's late wave went from {shares[0]} to {shares[1]} of its early one"
+        if not _differ(*shapes.values()):
+            text += ", which is within the scatter of its beats"
+    if all(shape.late_distinct for shape in shapes.values()):
+        return f"{text}."
+    return f"{text}. Where no late wave stood out, that is the pulse's height at its usual time."
+
+
+def _differ(before: Sphygmogram, after: Sphygmogram) -> bool:
     error = math.hypot(before.augmentation_error, after.augmentation_error)
-    sure = abs(after.augmentation - before.augmentation) > 2.3 * error
-    return f"{text}{', which is within the scatter of its beats' * (not sure)}.{faint}"
+    return abs(after.augmentation - before.augmentation) > _CRITICAL_T * error
 
 
 def _share(shape: Sphygmogram) -> str:
-    error = shape.augmentation_error
-    return f"{100 * shape.augmentation:.0f}{f' ± {100 * error:.0f}' * (error > UNSTEADY)} %"
+    if shape.augmentation_error > UNSTEADY:
+        return f"{100 * shape.augmentation:.0f} ± {100 * shape.augmentation_error:.0f} %"
+    return f"{100 * shape.augmentation:.0f} %"
 
 
 def notes(heart: Heart, whole: Variability, shapes: dict[str, Sphygmogram]) -> list[str]:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from zafu.errors import ZafuError
-from zafu.files.clock import timing
 from zafu.files.devices.muse import LIGHT_NOTE, PACKET, SITES
 from zafu.files.devices.openbci import GANGLION_LAST_COUNT
 from zafu.files.origin import ADS1299_FULL_SCALE_UV
 from zafu.files.text.columns import Layout, is_epoch
 from zafu.files.text.delimited import Shape, split_cells
 from zafu.files.text.numbers import ungrouped
+from zafu.files.timing.clock import timing
 
 
 class Board(NamedTuple):
@@ -145,10 +145,12 @@ def _layout(shape: Shape, first: int, columns: int) -> Layout | None:
         )
     sites = board.sites.split(",") if board.sites else [f"Ch{n}" for n in _first(len(board.eeg))]
     signals = dict(zip(board.eeg, sites, strict=True)) | dict(board.others)
-    signals = {first + at: label for at, label in signals.items()}
-    volts: dict[int, float | None] = {at: 1e-6 for at in signals if signals[at] != "Pulse"}
+    signals = {first + index: label for index, label in signals.items()}
+    volts: dict[int, float | None] = {index: 1e-6 for index in signals if signals[index] != "Pulse"}
     layout = Layout("BrainFlow CSV", signals, volts, time, 1.0, first + board.counter)
-    layout.markers = [at for at in (marker, *range(ends[1] + 1, shape.width)) if at < shape.width]
+    layout.markers = [
+        index for index in (marker, *range(ends[1] + 1, shape.width)) if index < shape.width
+    ]
     if board.name == "Ganglion":
         layout.zero_rows, layout.last_count = True, GANGLION_LAST_COUNT
     layout.device_hz = (float(rate_hz), *map(float, board.rates_hz))

@@ -17,32 +17,34 @@ def emotiv(shape: Shape) -> Layout | None:
     listed = _LABELS.search(shape.preamble)
     labels = listed[1].split() if listed else bare_headings(shape)
     labels = [re.sub(r"(?i)^eeg\.", "", label) for label in labels[: shape.width]]
-    at = {label.lower().replace(" ", ""): column for column, label in enumerate(labels)}
+    index = {label.lower().replace(" ", ""): column for column, label in enumerate(labels)}
     if not (flags := emotiv_flags(labels)):
         return None
     signals = {column: label for column, label in enumerate(labels) if electrode(label)}
-    layout = Layout("Emotiv CSV", signals, dict.fromkeys(signals, 1e-6), counter=at["counter"])
+    layout = Layout("Emotiv CSV", signals, dict.fromkeys(signals, 1e-6), counter=index["counter"])
     stated = _RATE.search(shape.preamble)
     layout.rate_hz = float(stated[1]) or None if stated else None
     layout.device_hz = (layout.rate_hz,) if layout.rate_hz else (128.0, 256.0)
-    if "time_stamp_s" in at and "time_stamp_ms" in at:
-        layout.time, layout.milliseconds = at["time_stamp_s"], at["time_stamp_ms"]
+    if "time_stamp_s" in index and "time_stamp_ms" in index:
+        layout.time, layout.milliseconds = index["time_stamp_s"], index["time_stamp_ms"]
         layout.time_unit_s = 1.0
     elif not listed:
-        layout.time = at.get("timestamp")
-    layout.markers = [at[n] for n in ("markervalueint", "markerhardware", "marker") if n in at]
-    layout.unnamed_markers = at.get("markerindex")
+        layout.time = index.get("timestamp")
+    layout.markers = [
+        index[n] for n in ("markervalueint", "markerhardware", "marker") if n in index
+    ]
+    layout.unnamed_markers = index.get("markerindex")
     layout.flags, layout.headings = flags, labels
     return layout
 
 
 def emotiv_flags(labels: Sequence[str]) -> list[Flag]:
     """Return the flags among a table's or an EDF's labels; none unless these are Emotiv's."""
-    at = {label.lower(): column for column, label in enumerate(labels)}
-    if not {"counter", "interpolated"} <= at.keys():
+    index = {label.lower(): column for column, label in enumerate(labels)}
+    if not {"counter", "interpolated"} <= index.keys():
         return []
-    flags = [Flag(at["interpolated"], (1, float("inf")), "BAD_gap")]
+    flags = [Flag(index["interpolated"], (1, float("inf")), "BAD_gap")]
     for label in filter(electrode, labels):
-        contact = [at[n] for n in (f"cq.{label.lower()}", f"cq_{label.lower()}") if n in at]
+        contact = [index[n] for n in (f"cq.{label.lower()}", f"cq_{label.lower()}") if n in index]
         flags += [Flag(column, (0, 0), channel=label) for column in contact]
     return flags

@@ -21,7 +21,7 @@ def openvibe(shape: Shape) -> Layout | None:
     if not (names and (stated := re.fullmatch(r"time:(\d+)hz", names[0]))):
         return None
     end = names.index("event_id") if "event_id" in names else len(names)
-    signals = {at: labels[at] for at in range(2, end)}
+    signals = {index: labels[index] for index in range(2, end)}
     layout = Layout("OpenViBE CSV", signals, time=0, time_unit_s=1.0, rate_hz=float(stated[1]))
     layout.markers, layout.known = [end] if end < len(names) else [], False
     layout.dates = end + 1 if "event_date" in names else None
@@ -34,12 +34,14 @@ def unicorn(shape: Shape) -> Layout | None:
     names = [name.replace("_", "") for name in headings(shape)]
     if "validationindicator" in names or {"cnt", "bat", "valid"} <= set(names):
         layout = plain_layout(shape)
-        layout.signals = {at: f"Ch{n[3:]}" for at, n in enumerate(names) if re.match(r"eeg\d", n)}
-        valid = next(at for at, name in enumerate(names) if name.startswith("valid"))
+        layout.signals = {
+            index: f"Ch{n[3:]}" for index, n in enumerate(names) if re.match(r"eeg\d", n)
+        }
+        valid = next(index for index, name in enumerate(names) if name.startswith("valid"))
         layout.counter = names.index("cnt") if "cnt" in names else layout.counter
-        layout.markers += [at for at, name in enumerate(names) if name == "status"]
+        layout.markers += [index for index, name in enumerate(names) if name == "status"]
     elif not names and shape.width in (17, 18, 19) and (counter := _unicorn_counter(shape)):
-        signals = {at: f"Ch{at + 1}" for at in range(_UNICORN_CHANNELS)}
+        signals = {index: f"Ch{index + 1}" for index in range(_UNICORN_CHANNELS)}
         layout, valid = Layout("", signals, counter=counter), 16
         layout.markers = [18] if shape.width == 19 else []
         if shape.width > 17 and is_epoch(shape, 17):
@@ -76,7 +78,7 @@ def enobio(shape: Shape) -> Layout | None:
     count = len(sites) or next(
         (n for n in _ENOBIO_CHANNELS if n <= shape.width - 2), shape.width - 2
     )
-    signals = dict(enumerate(sites or [f"Ch{at + 1}" for at in range(count)]))
+    signals = dict(enumerate(sites or [f"Ch{index + 1}" for index in range(count)]))
     layout = Layout("Enobio EASY", signals, dict.fromkeys(signals, 1e-9), shape.width - 1, 1e-3)
     layout.markers, layout.device_hz = [shape.width - 2], (500.0,)
     layout.files = [info] if told else []

@@ -13,7 +13,7 @@ LIGHT_NOTE = "has a pulse as light received, which falls at each beat: its waves
 
 def _muse(name: str, shape: Shape, signals: dict[int, str]) -> Layout:
     plain = plain_layout(shape)
-    volts: dict[int, float | None] = {at: 1e-6 for at in signals if signals[at] != "Pulse"}
+    volts: dict[int, float | None] = {index: 1e-6 for index in signals if signals[index] != "Pulse"}
     signals = dict(sorted(signals.items()))
     layout = Layout(name, signals, volts, plain.time, plain.time_unit_s, markers=plain.markers)
     layout.device_hz, layout.packet = RATES_HZ, PACKET
@@ -26,15 +26,17 @@ def mind_monitor(shape: Shape) -> Layout | None:
     names = headings(shape)
     if "raw_tp9" not in names:
         return None
-    signals = {at: name[4:].upper() for at, name in enumerate(names) if name.startswith("raw_")}
-    signals |= {at: "Pulse" for at, name in enumerate(names) if name == "ppg_ir"}
+    signals = {
+        index: name[4:].upper() for index, name in enumerate(names) if name.startswith("raw_")
+    }
+    signals |= {index: "Pulse" for index, name in enumerate(names) if name == "ppg_ir"}
     layout = _muse("Mind Monitor CSV", shape, signals)
     layout.slow_cure = "Set Mind Monitor's recording interval to Constant, and record again."
-    for at, name in enumerate(names):
+    for index, name in enumerate(names):
         if name == "headbandon":
-            layout.flags.append(Flag(at, (0, 0)))
+            layout.flags.append(Flag(index, (0, 0)))
         elif name.startswith("hsi_"):  # 1 is good, 2 medium and 4 bad
-            layout.flags.append(Flag(at, (3, 4), channel=name[4:].upper()))
+            layout.flags.append(Flag(index, (3, 4), channel=name[4:].upper()))
     return layout
 
 
@@ -46,7 +48,7 @@ def muse_direct(shape: Shape) -> Layout | None:
     if not any(name.startswith(_OTHER_SENSORS) for name in names):
         return None  # such headings alone could be anyone's
     signals = {names.index(f"eeg_{number}"): site for number, site in enumerate(SITES, 1)}
-    signals |= {at: "Pulse" for at, name in enumerate(names) if name == "ppg_2"}
+    signals |= {index: "Pulse" for index, name in enumerate(names) if name == "ppg_2"}
     return _muse("Muse Direct CSV", shape, signals)
 
 

@@ -11,7 +11,7 @@ _TIME_OF_DAY = re.compile(r"\d:\d\d:\d\d")
 
 
 def _board(name: str, channels: int, shape: Shape) -> Layout:
-    signals = {at: f"Ch{at}" for at in range(1, channels + 1)}
+    signals = {index: f"Ch{index}" for index in range(1, channels + 1)}
     layout = Layout(name, signals, dict.fromkeys(signals, 1e-6), counter=0, zero_rows=True)
     layout.full_scale_uv = ADS1299_FULL_SCALE_UV if channels > 4 else None
     layout.last_count = GANGLION_LAST_COUNT if channels == 4 else None
@@ -32,7 +32,9 @@ def gui(shape: Shape) -> Layout | None:
         # The column after the stamp holds the markers, even where it is headed "Other".
         after = names[layout.time + 1 : layout.time + 2]
         layout.markers = [layout.time + 1] if after == ["other"] else []
-    layout.markers = [at for at, name in enumerate(names) if "marker" in name] or layout.markers
+    layout.markers = [
+        index for index, name in enumerate(names) if "marker" in name
+    ] or layout.markers
     return layout
 
 
@@ -52,8 +54,10 @@ def early_gui(shape: Shape) -> Layout | None:
 def pieeg(shape: Shape) -> Layout | None:
     """Microvolts under data_1ch, data_2ch and so on. The rate is not saved."""
     names = headings(shape)
-    found = {at: re.fullmatch(r"data_(\d+)ch\w*", name) for at, name in enumerate(names) if name}
+    found = {
+        index: re.fullmatch(r"data_(\d+)ch\w*", name) for index, name in enumerate(names) if name
+    }
     if not (found and all(found.values())):
         return None
-    signals = {at: f"Ch{match[1]}" for at, match in found.items() if match}
+    signals = {index: f"Ch{match[1]}" for index, match in found.items() if match}
     return Layout("PiEEG table", signals, dict.fromkeys(signals, 1e-6))

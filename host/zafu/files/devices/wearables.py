@@ -19,7 +19,9 @@ _EMPATICA_RATES = re.compile(r"(1|4|32|64)([.,]0*)?")
 def neurosky(shape: Shape) -> Layout | None:
     """One raw channel in counts, beside the chip's scores and band powers."""
     names = [re.sub(r"[^a-z]", "", name) for name in headings(shape)]
-    scores = [at for at, name in enumerate(names) if name.removesuffix("level") in _NEUROSKY_SCORES]
+    scores = [
+        index for index, name in enumerate(names) if name.removesuffix("level") in _NEUROSKY_SCORES
+    ]
     raw = next((names.index(name) for name in _NEUROSKY_RAW if name in names), None)
     if raw is None or len(scores) < (2 if names[raw] == "raw" else 1):
         return None
@@ -30,8 +32,8 @@ def neurosky(shape: Shape) -> Layout | None:
     layout.format, layout.known, layout.device_hz = "NeuroSky CSV", True, (512.0,)
     layout.signals, layout.volts = {raw: "Fp1"}, {raw: _NEUROSKY_VOLTS}
     layout.slow_cure = _NEUROSKY_CURE
-    poor = [at for at, name in enumerate(names) if name.startswith("poorsignal")]
-    layout.flags = [Flag(at, (200, 200)) for at in poor]  # 200 means off the skin
+    poor = [index for index, name in enumerate(names) if name.startswith("poorsignal")]
+    layout.flags = [Flag(index, (200, 200)) for index in poor]  # 200 means off the skin
     return layout
 
 

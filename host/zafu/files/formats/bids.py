@@ -69,4 +69,5 @@ def apply_sidecars(raw: Any, path: Path, origin: Origin) -> None:
     if FITTED_RATE in told or told.get("ManufacturersModelName") == SIMULATED_MODEL:
         simulated = told.get("ManufacturersModelName") == SIMULATED_MODEL
         origin.from_kit(raw.info["sfreq"], told.get(FITTED_RATE), simulated=simulated)
-        origin.delay_s *= told.get("Manufacturer") == MAKER
+        if told.get("Manufacturer") != MAKER:
+            origin.delay_s = 0.0

@@ -8,10 +8,11 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
+from zafu.files.channels.labels import never_eeg
 from zafu.files.devices.emotiv import emotiv_flags
-from zafu.files.earning import never_eeg
 from zafu.files.flags import flagged
 from zafu.files.formats.edf_pauses import restore_pauses
+from zafu.files.mne_internals import edf_factors
 from zafu.files.names import kind_of
 from zafu.files.options import MAX_CHANNELS, MAX_RATE_HZ, LoadOptions, volts_per
 from zafu.files.origin import Origin
@@ -64,10 +65,10 @@ def _checked_header(path: Path, sample_bytes: int, origin: Origin) -> tuple[list
         lengths = [int(text) for text in column(216, 8)]
     except ValueError as error:
         raise ZafuError(f"{path} has no whole {origin.format} header. {cure}") from error
-    signals = [at for at, label in enumerate(column(0, 16)) if label[1:] != "DF Annotations"]
+    signals = [index for index, label in enumerate(column(0, 16)) if label[1:] != "DF Annotations"]
     if not signals:
         raise ZafuError(f"{path} holds only annotations. Open the recording that it belongs to.")
-    fastest_hz = max(lengths[at] for at in signals) / record_s if record_s > 0 else 0
+    fastest_hz = max(lengths[index] for index in signals) / record_s if record_s > 0 else 0
     if min(lengths) < 1 or not 0 < fastest_hz <= MAX_RATE_HZ or claimed > _MAX_RECORDS:
         raise ZafuError(
             f"The header of {path} is damaged: it claims {claimed:,} records of {record_s:g} s,"
@@ -81,7 +82,7 @@ def _checked_header(path: Path, sample_bytes: int, origin: Origin) -> tuple[list
             f"{path.name} is truncated: it holds {held * record_s:g} s of the"
             f" {claimed * record_s:g} s that its header claims."
         )
-    units = [column(96, 8)[at] for at in signals]
+    units = [column(96, 8)[index] for index in signals]
     if header[193:197] != "DF+D" or len(signals) == count:
         return units, []
     is_note = np.repeat(~np.isin(range(count), signals), sample_bytes * np.array(lengths))
@@ -93,7 +94,7 @@ def _apply_flags(raw: Any, path: Path, origin: Origin) -> None:
     """Emotiv keeps its contact quality in channels, which claim to be in microvolts."""
     if flags := emotiv_flags(raw.ch_names):
         picks = [flag.column for flag in flags]
-        values = raw.get_data(picks, verbose="error") / raw._raw_extras[0]["units"][picks, None]
+        values = raw.get_data(picks, verbose="error") / edf_factors(raw)[picks, None]
         column = dict(zip(picks, values.round(), strict=True)).__getitem__
         found = flagged(flags, column, np.arange(raw.n_times), raw.info["sfreq"])
         found.mark(raw, raw.ch_names, path, origin)
@@ -102,9 +103,7 @@ def _apply_flags(raw: Any, path: Path, origin: Origin) -> None:
 def _apply_units(raw: Any, units: list[str], options: LoadOptions, origin: Origin) -> None:
     """MNE takes any unit that it does not know for volts, and any signal for EEG."""
     factors, unstated, foreign, markers = {}, [], {}, {}
-    rows = zip(
-        raw.ch_names, raw.get_channel_types(), units, raw._raw_extras[0]["units"], strict=True
-    )
+    rows = zip(raw.ch_names, raw.get_channel_types(), units, edf_factors(raw), strict=True)
     for name, kind, unit, applied in rows:
         if kind == "eeg" and _MARKER.fullmatch(name):
             factors[name], markers[name] = 1 / applied, "stim"

@@ -11,9 +11,9 @@ from scipy import io
 
 from zafu.errors import MissingRateError, ZafuError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.clock import timing
 from zafu.files.options import LoadOptions, require_room
 from zafu.files.origin import Origin, optional_library
+from zafu.files.timing.clock import timing
 from zafu.files.triggers import code_onsets, names_markers
 from zafu.wording import listed
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from zafu.errors import MissingRateError, ZafuError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.clock import timing
 from zafu.files.devices.muse import PACKET, RATES_HZ, SITES
 from zafu.files.flags import Flag, flagged
 from zafu.files.options import LoadOptions, require_room
 from zafu.files.origin import Origin
 from zafu.files.text.delimited import first_lines
+from zafu.files.timing.clock import timing
 from zafu.files.triggers import code_onsets
 from zafu.numerics.windows import FloatArray
 
@@ -25,7 +25,10 @@ _EEG = re.compile(r"(/muse|/?person\d)/eeg", re.IGNORECASE)
 _RATE = re.compile(r"eeg_output_frequency_hz\W+([1-9]\d*)")
 _STATES = {"touching_forehead": [1.0], "horseshoe": [1.0] * 4, "blink": [0.0], "jaw_clench": [0.0]}
 """The messages that tell a state, each with its values before the first one."""
-_FLAGS = [Flag(0, (0, 0)), *(Flag(at, (3, 4), channel=site) for at, site in enumerate(SITES, 1))]
+_FLAGS = [
+    Flag(0, (0, 0)),
+    *(Flag(index, (3, 4), channel=site) for index, site in enumerate(SITES, 1)),
+]
 
 
 @dataclass
@@ -103,7 +106,7 @@ def _messages(path: Path) -> _Messages:
 def _numbers(cells: list[str], count: int) -> list[float]:
     """Return so many numbers, or none if the line is spoilt or cut short."""
     try:
-        return [float(cells[at].strip(' "').replace(",", ".")) for at in range(count)]
+        return [float(cells[index].strip(' "').replace(",", ".")) for index in range(count)]
     except (ValueError, IndexError):
         return []
 

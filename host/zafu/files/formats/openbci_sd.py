@@ -8,10 +8,10 @@ import numpy as np
 
 from zafu.errors import MissingRateError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.clock import timing
 from zafu.files.options import LoadOptions, require_room
 from zafu.files.origin import ADS1299_FULL_SCALE_UV, Origin
 from zafu.files.text.delimited import first_lines
+from zafu.files.timing.clock import timing
 
 _ROW = re.compile(r"(?i)\W{0,2}([0-9a-f]{2})((?:\W{1,4}[0-9a-f]{6}(?![0-9a-f.])){8,16})")
 _SEPARATORS = re.compile(r"\W")

@@ -14,6 +14,7 @@ import numpy as np
 
 from zafu.errors import ZafuError
 from zafu.files.formats.epochs import joined_epochs
+from zafu.files.mne_internals import stated_unit
 from zafu.files.names import channels_of, kind_of
 from zafu.files.options import MAX_CHANNELS, LoadOptions, volts_per
 from zafu.files.origin import Origin, optional_library, require_companion
@@ -94,7 +95,7 @@ def read_vendor(path: Path, options: LoadOptions, origin: Origin) -> mne.io.Base
     origin.files += [file for file in parts if file.is_file() and file.resolve() not in known]
     if options.volts:
         stated = 1.0 if origin.format == "FIF" else 1e-6
-        units = {name: raw._orig_units.get(name, "") for name in channels_of(raw, "eeg")}
+        units = {name: stated_unit(raw, name) for name in channels_of(raw, "eeg")}
         rescale(raw, {name: options.volts / (volts_per(units[name]) or stated) for name in units})
     if "boundary" in raw.annotations.description:  # EEGLAB's mark where data were cut out
         raw.annotations.duration[raw.annotations.description == "boundary"] = 0

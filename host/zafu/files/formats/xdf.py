@@ -9,9 +9,9 @@ import numpy as np
 
 from zafu.errors import ZafuError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.clock import timing
 from zafu.files.options import LoadOptions, require_room, volts_per
 from zafu.files.origin import Origin, optional_library
+from zafu.files.timing.clock import timing
 from zafu.numerics.windows import FloatArray, IntArray
 from zafu.wording import as_one_line
 
@@ -46,7 +46,8 @@ def read_xdf(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseRaw
     origin.warn_of(path, found.notes)
     described = _descriptions(stream, len(values))
     labels = [
-        as_one_line(_text(entry, "label")) or f"Ch{at}" for at, entry in enumerate(described, 1)
+        as_one_line(_text(entry, "label")) or f"Ch{index}"
+        for index, entry in enumerate(described, 1)
     ]
     types = [(_text(entry, "type") or _text(stream["info"], "type")).lower() for entry in described]
     kinds = {name: _KINDS[kind] for name, kind in zip(labels, types, strict=True) if kind in _KINDS}

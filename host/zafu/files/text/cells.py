@@ -162,7 +162,7 @@ def as_numbers(column: pd.Series, decimal: str = ".") -> np.ndarray:
     if column.dtype.kind in "fiu":
         return column.to_numpy(float)
     cells = column.to_numpy(object, copy=True)
-    text = [at for at, cell in enumerate(cells) if isinstance(cell, str)]
+    text = [index for index, cell in enumerate(cells) if isinstance(cell, str)]
     cells[text] = ungrouped([cell.strip() for cell in cells[text]], decimal)
     return np.asarray(pd.to_numeric(cells, errors="coerce"), float)
 
@@ -176,6 +176,8 @@ def read_sideways(shape: Shape) -> pd.DataFrame:
     firsts = [cells[0] for cells in rows]
     named = all(cell[:1].isalpha() and cell.lower() not in MISSING_WORDS for cell in firsts)
     start = int(named or (len(rows) > 2 and counts_from_zero(firsts)))
-    table = pd.DataFrame({at: pd.Series(row[start:], dtype=object) for at, row in enumerate(rows)})
+    table = pd.DataFrame(
+        {index: pd.Series(row[start:], dtype=object) for index, row in enumerate(rows)}
+    )
     table.attrs[LINE_NAMES] = firsts if named else [""] * len(rows)
     return table

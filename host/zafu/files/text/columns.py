@@ -128,7 +128,7 @@ def plain_layout(shape: Shape) -> Layout:
     layout = Layout("Text table", {}, known=False)
     stated = next(filter(None, map(volts_per, _UNIT_LINE.findall(shape.preamble))), None)
     header = shape.header or []
-    for at, heading in enumerate(header + [""] * (shape.width - len(header))):
+    for index, heading in enumerate(header + [""] * (shape.width - len(header))):
         suffix = _UNIT_SUFFIX.search(heading)
         label = heading[: suffix.start()] if suffix else heading
         unit = (suffix[1] or suffix[2] or "") if suffix else ""
@@ -136,17 +136,17 @@ def plain_layout(shape: Shape) -> Layout:
         if shape.width > 1 and _TIME.fullmatch(words):
             if layout.time is None or header[layout.time].lower() == "date":
                 written = unit.lower() or words.rpartition(" ")[2]
-                layout.time, layout.time_unit_s = at, _SECONDS.get(written)
+                layout.time, layout.time_unit_s = index, _SECONDS.get(written)
         elif shape.width > 1 and _COUNTER.fullmatch(words):
-            layout.counter = at if layout.counter is None else layout.counter
+            layout.counter = index if layout.counter is None else layout.counter
         elif shape.width > 1 and _RATE_HEADING.fullmatch(words):
-            layout.rate_hz = _first_rate_hz(shape, at)
-            layout.spare.append(at)
+            layout.rate_hz = _first_rate_hz(shape, index)
+            layout.spare.append(index)
         elif names_markers(label):
-            layout.markers.append(at)
+            layout.markers.append(index)
         else:
-            layout.signals[at] = label
-            layout.volts[at] = volts_per(unit) or stated
+            layout.signals[index] = label
+            layout.volts[index] = volts_per(unit) or stated
             if _OTHER_UNIT.fullmatch(unit):
-                layout.foreign[at] = unit
+                layout.foreign[index] = unit
     return layout

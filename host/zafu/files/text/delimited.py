@@ -17,6 +17,10 @@ MISSING_WORDS = ("nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "-in
 SIDEWAYS_CELLS = 40
 """A line that holds a channel has more."""
 _HEAD_BYTES = 1 << 18
+_HEAD_LINES = 600
+_LONG_LINE = 4000  # characters, in a file that has a channel on each line
+_PROBES, _LONG_PROBES = 40, 5  # lines
+_MOST_UNDECODED = 0.02  # of the characters; a file with more is not text
 _LONGEST_ROW = 32 * MAX_CHANNELS
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|[.,]\d+)([eE][-+]?\d+)?")
 _QUOTED = re.compile(r"^[\[(]?'(.*)'[\])]?$")  # as Python prints a list, and PhysioNet a heading
@@ -70,28 +74,26 @@ def find_shape(path: Path) -> Shape:
     lines = re.split(r"\r\n|\r|\n", text)
     if len(head) == _HEAD_BYTES and len(lines[-1]) < _HEAD_BYTES / 8:
         lines.pop()
-    top, lines = lines, lines[:600]
+    top, lines = lines, lines[:_HEAD_LINES]
     filled = [line for line in lines if line.strip(' \t,;"') and line.lstrip()[0] not in "%#"]
-    longest = max(map(len, filled), default=0)
-    probes = [line[:_LONGEST_ROW] for line in filled if longest < 4000 or len(line) > 2000]
-    probes = probes[len(probes) // 2 :][-40 if longest < 4000 else -5 :]
+    probes = _probes(filled)
     delimiter = _delimiter(probes, filled[0]) if probes else ","
     sample = [
         cells for line in probes if any(map(is_number, cells := split_cells(line, delimiter)))
     ]
-    if len(sample) * 2 <= len(probes) or text.count("\ufffd") > len(text) / 50:
+    if len(sample) * 2 <= len(probes) or text.count("\ufffd") > _MOST_UNDECODED * len(text):
         raise ZafuError(
             f"{path} holds no table of samples, and is in no other format that Zafu knows. Is it"
             " the right file? If so, export it as EDF or CSV."
         )
     width = statistics.mode(map(len, sample))
     numeric = [
-        at
-        for at in range(width)
-        if 2 * sum(at < len(cells) and is_number(cells[at]) for cells in sample) > len(sample)
+        index
+        for index in range(width)
+        if 2 * sum(index < len(cells) and is_number(cells[index]) for cells in sample) > len(sample)
     ]
     rows = [split_cells(line[:_LONGEST_ROW], delimiter) for line in lines]
-    first = next((at for at, cells in enumerate(rows) if _is_data(cells, numeric)), 0)
+    first = next((index for index, cells in enumerate(rows) if _is_data(cells, numeric)), 0)
     header, skipped = _header(rows, first, width, numeric, delimiter)
     line_count = max(path.stat().st_size / len(head), 1) * len(filled)
     sideways = not header and SIDEWAYS_CELLS < width > line_count
@@ -100,21 +102,31 @@ def find_shape(path: Path) -> Shape:
     notes: list[str] = []
     if not (header or sideways):
         header = _narrow_header(path, rows[:first], sample, delimiter, notes)
-    columns = [[c[at] for c in sample if at < len(c) and is_number(c[at])] for at in numeric]
+    columns = [
+        [c[index] for c in sample if index < len(c) and is_number(c[index])] for index in numeric
+    ]
     return Shape(
-        path,
-        encoding,
-        delimiter,
-        decimal_mark(columns),
-        "\n".join(lines[:skipped]),
-        header,
-        sample,
-        skipped,
-        max(width, len(header or ())),
-        sideways,
-        top,
-        notes,
+        path=path,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal_mark(columns),
+        preamble="\n".join(lines[:skipped]),
+        header=header,
+        sample=sample,
+        skipped_lines=skipped,
+        width=max(width, len(header or ())),
+        sideways=sideways,
+        lines=top,
+        notes=notes,
     )
+
+
+def _probes(lines: list[str]) -> list[str]:
+    """Return some late lines, which are surely below any title."""
+    count = _PROBES
+    if max(map(len, lines), default=0) >= _LONG_LINE:
+        lines, count = [line for line in lines if len(line) > _LONG_LINE / 2], _LONG_PROBES
+    return [line[:_LONGEST_ROW] for line in lines[len(lines) // 2 :][-count:]]
 
 
 def _narrow_header(
@@ -187,7 +199,7 @@ def _is_row(cell: str, lines: list[str]) -> bool:
 
 
 def _is_data(cells: list[str], numeric: list[int]) -> bool:
-    found = [cells[at].lower() if at < len(cells) else "" for at in numeric]
+    found = [cells[index].lower() if index < len(cells) else "" for index in numeric]
     valid = [is_number(cell) or cell in MISSING_WORDS for cell in found]
     clean = all(good or not cell for good, cell in zip(valid, found, strict=True))
     return clean and 2 * sum(valid) > len(valid) and cells[0][:1] not in ("%", "#")
@@ -218,8 +230,8 @@ def _header(
         return None, first + 1
     units: list[str] = []
     skipped = first
-    for at in reversed(range(first)):
-        cells = [_QUOTED.sub(r"\1", cell) for cell in rows[at]]
+    for index in reversed(range(first)):
+        cells = [_QUOTED.sub(r"\1", cell) for cell in rows[index]]
         commented = bool(cells and _REMARK.match(cells[0]))
         if commented:
             cells[0] = cells[0].lstrip("%# ")
@@ -227,16 +239,16 @@ def _header(
         words = sum(bool(cell) and not is_number(cell) for cell in cells)
         figures = sum(is_number(cells[column]) for column in numeric if column < len(cells))
         fits = len(cells) == width or (len(cells) > width > 1 and delimiter != " ")
-        if fits and not commented and 2 * figures + (at > 0) > len(numeric):  # one bad cell
-            first = skipped = at
+        if fits and not commented and 2 * figures + (index > 0) > len(numeric):  # one bad cell
+            first = skipped = index
             continue
         if not fits or 2 * words < width or (width == 1 and re.search(r"[=:]", cells[0])):
             continue
         if not units and 2 * sum(map(_is_unit, cells)) > width:
-            units, skipped = [cell.strip("()[]") for cell in cells], at + 1
+            units, skipped = [cell.strip("()[]") for cell in cells], index + 1
             continue
         if not units:
-            return cells, first if commented or width == 1 else at + 1
+            return cells, first if commented or width == 1 else index + 1
         units += [""] * len(cells)
         named = zip(cells, units, strict=False)
         return [f"{name} ({unit})" if unit else name for name, unit in named], skipped

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from zafu.files.text.delimited import MISSING_WORDS
-from zafu.files.triggers import code_onsets
+from zafu.files.triggers import FEW_CHANGES, MOST_CHANGING, code_onsets
 
 
 def marks(column: pd.Series) -> list[tuple[int, str]] | None:
@@ -18,7 +18,7 @@ def marks(column: pd.Series) -> list[tuple[int, str]] | None:
         column.fillna("").astype(str).str.strip().str.replace(r"^(\d+)[.,]0*$", r"\1", regex=True)
     )
     begins = (names != names.shift()) & ~names.str.lower().isin(("", "0", *MISSING_WORDS))
-    if begins.sum() > max(0.3 * len(names), 20):
+    if begins.sum() > max(MOST_CHANGING * len(names), FEW_CHANGES):
         return None
     return [(int(row), names.iloc[row].strip("/")) for row in np.flatnonzero(begins)]
 

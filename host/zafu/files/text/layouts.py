@@ -28,6 +28,8 @@ def find_layout(shape: Shape) -> Layout:
     """Return the layout of the first device that knows the table, or else a plain table's."""
     plain = plain_layout(shape)
     layout = next((found for device in _DEVICES if (found := device(shape))), plain)
-    layout.volts |= {at: volts for at, volts in plain.volts.items() if volts and at in layout.volts}
+    layout.volts |= {
+        index: volts for index, volts in plain.volts.items() if volts and index in layout.volts
+    }
     layout.rate_hz = layout.rate_hz or stated_rate_hz(shape)
     return layout

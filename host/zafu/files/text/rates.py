@@ -6,17 +6,21 @@ import numpy as np
 import pandas as pd
 
 from zafu.errors import MissingRateError, ZafuError
-from zafu.files.clock import Timing, timing
-from zafu.files.counters import true_order
 from zafu.files.options import MAX_RATE_HZ, LoadOptions
 from zafu.files.origin import Origin
 from zafu.files.text import stamps
 from zafu.files.text.cells import as_numbers
 from zafu.files.text.columns import Layout
 from zafu.files.text.delimited import Shape
+from zafu.files.timing.clock import Timing, timing
+from zafu.files.timing.counters import EPOCH_S, true_order
+from zafu.files.timing.usual_rates import CRYSTAL
 from zafu.numerics.windows import BoolArray, FloatArray
 
 _SLOWEST_HZ = 10
+_NEARLY_ALL = 0.9  # of the rows
+_LEAST_KEPT = 0.7  # of the user's rate; stamps that give less are in doubt, and show no loss
+_SAME_RATE = 0.01  # two rates that differ by more are worth a warning
 
 
 def place_rows(
@@ -54,14 +58,14 @@ def place_rows(
     count = values.shape[1]
     if layout.device_hz and stamps_s is not None and not options.rate_hz:
         waits_s = np.diff(stamps_s)
-        if (waits_s > 1 / _SLOWEST_HZ).mean() > 0.9:
+        if (waits_s > 1 / _SLOWEST_HZ).mean() > _NEARLY_ALL:
             raise _unusable_rate(shape.path, 1 / float(np.median(waits_s)), layout)
     found = timing(count, stamps_s, counter, stated_hz, layout.device_hz, layout.packet)
     if options.rate_hz and found.fitted_hz:
         # A little under the user's rate, the stamps show loss. Far from it, they are in doubt.
         ratio = (found.device_hz or found.fitted_hz) / options.rate_hz
-        if 0.7 < ratio < 0.995 or (found.device_hz and ratio != 1):
-            rates_hz = (options.rate_hz,) if ratio > 0.7 else ()
+        if _LEAST_KEPT < ratio < 1 - CRYSTAL or (found.device_hz and ratio != 1):
+            rates_hz = (options.rate_hz,) if ratio > _LEAST_KEPT else ()
             found = timing(count, stamps_s, counter, stated_hz, rates_hz, layout.packet)
     found.notes = [*notes, *([] if layout.own_rate else found.doubts), *found.notes]
     return found
@@ -72,7 +76,7 @@ def _time_may_count(layout: Layout, cells: pd.DataFrame) -> bool:
     if layout.time is None or layout.time_unit_s or cells[layout.time].dtype.kind not in "fiu":
         return False
     top = cells[layout.time].iloc[:1000].to_numpy(float)
-    return bool(top[0] < 1e9 and (np.diff(top) == 1).mean() > 0.9)
+    return bool(top[0] < EPOCH_S and (np.diff(top) == 1).mean() > _NEARLY_ALL)
 
 
 def _unusable_rate(path: Path, rate_hz: float, layout: Layout) -> ZafuError:
@@ -98,7 +102,7 @@ def settle_rate(
     if layout.device_hz and rate_hz not in layout.device_hz and not layout.rate_hz:
         others["device"] = layout.device_hz[0]
     for source, other_hz in others.items():
-        if other_hz and abs(other_hz / rate_hz - 1) > 0.01:
+        if other_hz and abs(other_hz / rate_hz - 1) > _SAME_RATE:
             text = f"{path.name} is read at {rate_hz:g} Hz, but its {source} gives {other_hz:g}."
             if source == "time column" and other_hz < rate_hz and not options.rate_hz:
                 text += f" If samples were lost, --rate {rate_hz:g} leaves gaps for them."

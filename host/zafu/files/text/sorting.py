@@ -6,44 +6,45 @@ import numpy as np
 import pandas as pd
 
 from zafu.files.arrays import hold
-from zafu.files.counters import counter_steps, looks_like_a_clock, packet_steps
-from zafu.files.earning import is_site, never_eeg
+from zafu.files.channels.labels import is_site, never_eeg
 from zafu.files.names import kind_of
 from zafu.files.text.cells import as_numbers
 from zafu.files.text.columns import Layout
 from zafu.files.text.delimited import MISSING_WORDS
+from zafu.files.timing.counters import EPOCH_S, counter_steps, looks_like_a_clock, packet_steps
 from zafu.files.triggers import are_sparse_codes
 from zafu.numerics.windows import BoolArray, FloatArray, runs
 
 _MOST_BLANK_ROWS = 5  # a longer run of empty rows is how pandas writes missing samples
+_LEAST_NUMBERS = 0.01  # of the rows; a column with fewer holds text
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
 
 
 def sort_by_content(layout: Layout, cells: pd.DataFrame, numbers: dict[int, FloatArray]) -> None:
     """Take counters, clocks, markers and text out of the signals, where no heading told of them."""
-    for at, label in list(layout.signals.items()):
-        values = numbers[at][np.isfinite(numbers[at])]
-        if len(layout.signals) == 1 and len(values) and values[0] < 1e9:  # so no time since 1970
+    for index, label in list(layout.signals.items()):
+        values = numbers[index][np.isfinite(numbers[index])]
+        if len(layout.signals) == 1 and len(values) and values[0] < EPOCH_S:
             break
-        if len(values) < len(cells) / 100 + 1:
-            text = cells[at].dropna().astype(str)
+        if len(values) < _LEAST_NUMBERS * len(cells) + 1:
+            text = cells[index].dropna().astype(str)
             if label and text.str.lower().isin(MISSING_WORDS).all():
                 continue  # a dead channel
             if len(text) and _CLOCK.search(text.iloc[0]):
-                layout.time = at if layout.time is None else layout.time
+                layout.time = index if layout.time is None else layout.time
             elif (text.nunique() > 1 or len(text) < len(cells) / 2) and not (
                 len(values) and never_eeg(label)
             ):
-                layout.markers.append(at)
-        elif counter_steps(values) or (not label and at == 0 and packet_steps(values)):
-            layout.counter = at if layout.counter is None else layout.counter
-        elif (not label or at == 0) and looks_like_a_clock(values):
-            layout.time = at if layout.time is None else layout.time
+                layout.markers.append(index)
+        elif counter_steps(values) or (not label and index == 0 and packet_steps(values)):
+            layout.counter = index if layout.counter is None else layout.counter
+        elif (not label or index == 0) and looks_like_a_clock(values):
+            layout.time = index if layout.time is None else layout.time
         elif not label and are_sparse_codes(values):
-            layout.markers.append(at)
+            layout.markers.append(index)
         else:
             continue
-        del layout.signals[at]
+        del layout.signals[index]
 
 
 def sample_rows(layout: Layout, cells: pd.DataFrame, numbers: dict[int, FloatArray]) -> BoolArray:
@@ -52,7 +53,7 @@ def sample_rows(layout: Layout, cells: pd.DataFrame, numbers: dict[int, FloatArr
     Blanks, remarks, placeholders and the rows of events or other sensors do not.
     """
     leading = _leading_signals(layout, numbers)
-    present = np.array([np.isfinite(numbers[at]) for at in leading])
+    present = np.array([np.isfinite(numbers[index]) for index in leading])
     kept = np.array(present.any(axis=0))
     for column in {layout.time, layout.counter} & set(cells):
         if cells[column].dtype.kind not in "fiu" and not re.search(
@@ -63,15 +64,15 @@ def sample_rows(layout: Layout, cells: pd.DataFrame, numbers: dict[int, FloatArr
         _keep_missing_samples(kept, leading, layout, cells)
         whole = np.flatnonzero(present.sum(axis=0) >= np.median(present.sum(axis=0)).clip(1))
         kept[whole[-1] + 1 if len(whole) else 0 :] = False
-        for at in set(layout.signals) - set(leading):
-            absent = np.isnan(numbers[at])
+        for index in set(layout.signals) - set(leading):
+            absent = np.isnan(numbers[index])
             if (~absent & ~kept).sum() > (~absent & kept).sum():  # it has rows of its own
-                hold(values := numbers[at].copy(), absent)
-                numbers[at] = values
+                hold(values := numbers[index].copy(), absent)
+                numbers[index] = values
     kept[np.flatnonzero(kept)[: layout.leading_rows]] = False
     if layout.zero_rows:
         zeros = np.flatnonzero(numbers[leading[0]] == 0)
-        zeros = zeros[np.all([numbers[at][zeros] == 0 for at in leading], axis=0)]
+        zeros = zeros[np.all([numbers[index][zeros] == 0 for index in leading], axis=0)]
         kept[zeros[~np.isin(zeros - 1, zeros) & ~np.isin(zeros + 1, zeros)]] = False
         if layout.last_count and layout.counter is not None:
             kept[zeros[as_numbers(cells[layout.counter].iloc[zeros]) > layout.last_count]] = False
@@ -81,9 +82,13 @@ def sample_rows(layout: Layout, cells: pd.DataFrame, numbers: dict[int, FloatArr
 def _leading_signals(layout: Layout, numbers: dict[int, FloatArray]) -> list[int]:
     """Return the columns whose rows set the pace: the EEG's, if there is any."""
     labels = layout.signals
-    eeg = [at for at in labels if kind_of(labels[at]) == "eeg" and not never_eeg(labels[at])]
-    eeg = [at for at in eeg if np.isfinite(numbers[at]).any()]
-    return [at for at in eeg if is_site(labels[at])] or eeg or list(labels)
+    eeg = [
+        index
+        for index in labels
+        if kind_of(labels[index]) == "eeg" and not never_eeg(labels[index])
+    ]
+    eeg = [index for index in eeg if np.isfinite(numbers[index]).any()]
+    return [index for index in eeg if is_site(labels[index])] or eeg or list(labels)
 
 
 def _keep_missing_samples(

@@ -9,13 +9,15 @@ import pandas as pd
 
 from zafu.files.arrays import hold
 from zafu.files.text.cells import as_numbers
+from zafu.files.timing.counters import EPOCH_S, LONGEST_TICK_S
 from zafu.numerics.windows import FloatArray
 
 _TIME_OF_DAY = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _MOST_PAUSES = 100
 _HOUR_S = 3600
-_HALF_DAY_S = 43_200
+_HALF_DAY_S, _DAY_S = 43_200, 86_400.0
+_LONGEST_TICK_DAYS = 2e-6
 _LAST_CHANGE_HOUR = 4  # clocks are changed on the hour, at midnight or soon after
 
 
@@ -38,25 +40,30 @@ def seconds(
     if absent.any():
         hold(stamps, absent)
     unit_s = unit_s or _epoch_unit_s(stamps[0])
-    if unit_s is None:
-        lag = max(len(stamps) // 10, 1)
-        step = np.median(stamps[lag:] - stamps[:-lag]) / lag
-        unit_s = 1.0 if step <= 0.11 else 1e-3 if step <= 110 else 1e-6
-        unit_s = 2.0 * _HALF_DAY_S if 0 < step < 2e-6 else unit_s  # a spreadsheet's days
-    if of_day or unit_s == 2 * _HALF_DAY_S:
+    unit_s = unit_s or _unit_by_step_s(stamps)
+    if of_day or unit_s == _DAY_S:
         stamps, unit_s = _without_clock_changes(stamps * unit_s, notes), 1.0
     return (stamps - stamps[0]) * unit_s
+
+
+def _unit_by_step_s(stamps: FloatArray) -> float:
+    """Return the largest unit in which the rows come fast enough to be samples."""
+    lag = max(len(stamps) // 10, 1)
+    step = np.median(stamps[lag:] - stamps[:-lag]) / lag
+    if 0 < step < _LONGEST_TICK_DAYS:  # as a spreadsheet keeps time
+        return _DAY_S
+    return next((unit_s for unit_s in (1.0, 1e-3) if step * unit_s <= LONGEST_TICK_S), 1e-6)
 
 
 def _without_clock_changes(local_s: FloatArray, notes: list[str]) -> FloatArray:
     """Undo the hour by which local time is put forward or back for daylight saving."""
     waits_s = np.diff(local_s)
-    for at in np.flatnonzero(np.abs(np.abs(waits_s) - _HOUR_S) < 60):
-        shift_s = np.copysign(_HOUR_S, waits_s[at])
-        hour = round(local_s[at] / _HOUR_S)
-        on_the_hour = local_s[at] - 1 <= hour * _HOUR_S <= local_s[at + 1] - shift_s + 1
+    for index in np.flatnonzero(np.abs(np.abs(waits_s) - _HOUR_S) < 60):
+        shift_s = np.copysign(_HOUR_S, waits_s[index])
+        hour = round(local_s[index] / _HOUR_S)
+        on_the_hour = local_s[index] - 1 <= hour * _HOUR_S <= local_s[index + 1] - shift_s + 1
         if on_the_hour and hour % 24 <= _LAST_CHANGE_HOUR:
-            local_s[at + 1 :] -= shift_s
+            local_s[index + 1 :] -= shift_s
             notes.append(
                 f"has a clock that is put {'forward' if shift_s > 0 else 'back'} by an hour at"
                 f" {hour % 24}:00. That is taken for a daylight-saving change, and not a pause."
@@ -66,7 +73,7 @@ def _without_clock_changes(local_s: FloatArray, notes: list[str]) -> FloatArray:
 
 def _epoch_unit_s(stamp: float) -> float | None:
     """Times since 1970 are in seconds, or a thousandth of the last."""
-    return float(1000.0 ** -np.floor(np.log10(stamp / 1e8) / 3)) if stamp > 1e9 else None
+    return float(1000.0 ** -np.floor(np.log10(stamp / 1e8) / 3)) if stamp > EPOCH_S else None
 
 
 def _clock_seconds(column: pd.Series) -> FloatArray:
@@ -75,7 +82,7 @@ def _clock_seconds(column: pd.Series) -> FloatArray:
     if stamps is None:
         parts = column.astype(str).str.extract(_TIME_OF_DAY)
         hours, minutes, rest = (
-            pd.to_numeric(parts[at].str.replace(",", ".")).to_numpy(float) for at in range(3)
+            pd.to_numeric(parts[index].str.replace(",", ".")).to_numpy(float) for index in range(3)
         )
         stamps = 3600 * np.nan_to_num(hours) + 60 * minutes + rest
         # A spreadsheet leaves either a date with hours and minutes, or minutes and seconds.
@@ -96,7 +103,9 @@ def _date(column: pd.Series, row: int) -> str | None:
 
 def _next_day(column: pd.Series, first: int) -> int:
     day, rows = _date(column, first), range(len(column))
-    return bisect.bisect(rows, False, first, len(rows) - 1, key=lambda at: _date(column, at) != day)
+    return bisect.bisect(
+        rows, False, first, len(rows) - 1, key=lambda index: _date(column, index) != day
+    )
 
 
 def _with_long_pauses(stamps_s: FloatArray, column: pd.Series) -> FloatArray:
@@ -138,10 +147,10 @@ def _fixed_width_seconds(column: pd.Series) -> FloatArray | None:
     letters = letters.reshape(len(column), -1)
     decimals = [10.0**-n for n in range(1, len(found[1] or ""))]
     stamps = np.zeros(len(column))
-    for at, weight in enumerate(
+    for index, weight in enumerate(
         [36_000, 3600, 0, 600, 60, 0, 10, 1, 0, *decimals][: len(found[0])]
     ):
-        digits = letters[:, found.start() + at] - np.uint8(ord("0"))
+        digits = letters[:, found.start() + index] - np.uint8(ord("0"))
         if (digits > 9).any() if weight else (digits != digits[0]).any():
             return None
         stamps += digits * float(weight)

@@ -9,8 +9,7 @@ import pandas as pd
 
 from zafu.errors import ZafuError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.clock import Timing
-from zafu.files.earning import is_site, never_eeg
+from zafu.files.channels.labels import is_site, never_eeg
 from zafu.files.flags import flagged
 from zafu.files.names import kind_of
 from zafu.files.options import LoadOptions
@@ -22,6 +21,7 @@ from zafu.files.text.delimited import MISSING_WORDS, Shape, find_shape
 from zafu.files.text.layouts import Layout, find_layout
 from zafu.files.text.rates import place_rows, settle_rate
 from zafu.files.text.sorting import sample_rows, sort_by_content
+from zafu.files.timing.clock import Timing
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray
 from zafu.text import guessed_code_page
 from zafu.wording import listed
@@ -42,20 +42,22 @@ def read_table(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseR
     _check_cells(path, layout, cells, numbers, kept, origin)
     values = np.empty((len(layout.signals), np.count_nonzero(kept)))
     rows = slice(None) if kept.all() else kept
-    for row, at in zip(values, layout.signals, strict=True):
-        row[:] = numbers.pop(at)[rows]
+    for row, index in zip(values, layout.signals, strict=True):
+        row[:] = numbers.pop(index)[rows]
 
     found = place_rows(shape, layout, cells, rows, values, options)
     rate_hz = settle_rate(path, layout, found, options, origin)
     labels = [label or f"Ch{number}" for number, label in enumerate(layout.signals.values(), 1)]
-    volts = [layout.volts.get(at) for at in layout.signals]
+    volts = [layout.volts.get(index) for index in layout.signals]
     signals = Signals(values, rate_hz, labels, volts, {}, found.places)
     signals.markers = _markers(shape, layout, cells, kept, found.places / rate_hz, origin)
     signals.flagged = flagged(
-        layout.flags, lambda at: as_numbers(cells[at])[kept], found.places, rate_hz
+        layout.flags, lambda index: as_numbers(cells[index])[kept], found.places, rate_hz
     )
     named = zip(layout.signals, labels, strict=True)
-    signals.foreign = {label: layout.foreign[at] for at, label in named if at in layout.foreign}
+    signals.foreign = {
+        label: layout.foreign[index] for index, label in named if index in layout.foreign
+    }
     signals.vouched = layout.known
     _tell(shape, layout, cells, found, origin)
     raw = as_raw(path, signals, options, origin)
@@ -79,13 +81,15 @@ def _columns(
         wanted = [*layout.signals, *layout.markers, *(flag.column for flag in layout.flags)]
         others = [layout.time, layout.counter, layout.milliseconds]
         others += [layout.dates, layout.unnamed_markers]
-        cells = read_cells(shape, sorted({*wanted, *(at for at in others if at is not None)}))
-    numbers = {at: as_numbers(cells[at], shape.decimal) for at in layout.signals}
+        cells = read_cells(
+            shape, sorted({*wanted, *(index for index in others if index is not None)})
+        )
+    numbers = {index: as_numbers(cells[index], shape.decimal) for index in layout.signals}
     if not layout.known:
         sort_by_content(layout, cells, numbers)
     if len(options.names) == shape.width > len(layout.signals) and not shape.sideways:
         _take_named(layout, options.names)
-        names = [options.names[at] for at in layout.signals]
+        names = [options.names[index] for index in layout.signals]
         options = dataclasses.replace(options, channels=names)
     if not layout.signals:
         raise ZafuError(
@@ -96,8 +100,8 @@ def _columns(
 
 def _refuse_if_long(path: Path, layout: Layout, cells: pd.DataFrame) -> None:
     """A table with a row for each channel at each time would pass for one fast channel."""
-    for at in layout.markers if len(layout.signals) == 1 else ():
-        names = cells[at].dropna().astype(str).unique() if cells[at].notna().all() else []
+    for index in layout.markers if len(layout.signals) == 1 else ():
+        names = cells[index].dropna().astype(str).unique() if cells[index].notna().all() else []
         if len(names) > 1 and all(is_site(name) or kind_of(name) != "eeg" for name in names):
             raise ZafuError(
                 f"{path} names its channels ({listed(list(names), 4)}) in a column, a row for each."
@@ -107,14 +111,14 @@ def _refuse_if_long(path: Path, layout: Layout, cells: pd.DataFrame) -> None:
 
 def _take_named(layout: Layout, names: list[str]) -> None:
     """Given a name for every column, make signals of all but those that ``-`` or a role names."""
-    for at, name in enumerate(names):
-        keeps_role = at in (layout.time, layout.counter, *layout.markers) and never_eeg(name)
-        if name == "-" or at in layout.signals or keeps_role:
+    for index, name in enumerate(names):
+        keeps_role = index in (layout.time, layout.counter, *layout.markers) and never_eeg(name)
+        if name == "-" or index in layout.signals or keeps_role:
             continue
-        layout.signals[at] = ""
-        layout.time = None if layout.time == at else layout.time
-        layout.counter = None if layout.counter == at else layout.counter
-        layout.markers = [column for column in layout.markers if column != at]
+        layout.signals[index] = ""
+        layout.time = None if layout.time == index else layout.time
+        layout.counter = None if layout.counter == index else layout.counter
+        layout.markers = [column for column in layout.markers if column != index]
     layout.signals = dict(sorted(layout.signals.items()))
 
 
@@ -127,11 +131,11 @@ def _check_cells(
     origin: Origin,
 ) -> None:
     """Tell of cells that are neither numbers nor marked as missing; refuse a file full of them."""
-    spoilt = [at for at in layout.signals if cells[at].dtype.kind not in "fiu"]
+    spoilt = [index for index in layout.signals if cells[index].dtype.kind not in "fiu"]
     if not spoilt:
         return
     odd = pd.concat(
-        [cells[at][kept & np.isnan(numbers[at])].dropna().astype(str) for at in spoilt]
+        [cells[index][kept & np.isnan(numbers[index])].dropna().astype(str) for index in spoilt]
     ).str.strip()
     odd = odd[~odd.str.lower().isin(("", *MISSING_WORDS))]
     if len(odd):
@@ -155,11 +159,11 @@ def _markers(
         return events.dated_marks(cells[layout.markers[0]], cells[layout.dates], first_s)
     marked: list[tuple[int, str]] = []
     restless = []
-    for at in list(layout.markers):
-        found = events.marks(cells[at])
+    for index in list(layout.markers):
+        found = events.marks(cells[index])
         if found is None:
-            layout.markers.remove(at)
-            restless.append(_heading(shape, layout, at))
+            layout.markers.remove(index)
+            restless.append(_heading(shape, layout, index))
         marked += found or []
     if restless:
         origin.warn(
@@ -173,9 +177,9 @@ def _markers(
     return [(float(times_s[samples[row]]), name) for row, name in marked]
 
 
-def _heading(shape: Shape, layout: Layout, at: int) -> str:
+def _heading(shape: Shape, layout: Layout, index: int) -> str:
     names = layout.headings or shape.header or []
-    return names[at] if at < len(names) and names[at] else f"column {at + 1}"
+    return names[index] if index < len(names) and names[index] else f"column {index + 1}"
 
 
 def _roles(shape: Shape, layout: Layout, read: int) -> list[list[str]]:
@@ -185,7 +189,7 @@ def _roles(shape: Shape, layout: Layout, read: int) -> list[list[str]]:
     roles |= {layout.time: "time", layout.milliseconds: "time", layout.counter: "counter"}
     roles |= dict.fromkeys(layout.signals, "")
     columns = range(read if shape.sideways else shape.width)
-    return [[_heading(shape, layout, at), roles.get(at, "not used")] for at in columns]
+    return [[_heading(shape, layout, index), roles.get(index, "not used")] for index in columns]
 
 
 def _tell(shape: Shape, layout: Layout, cells: pd.DataFrame, found: Timing, origin: Origin) -> None:
@@ -196,7 +200,9 @@ def _tell(shape: Shape, layout: Layout, cells: pd.DataFrame, found: Timing, orig
             f" {wide[0][:80]!r}. Their last cells are not read."
         )
     roles = enumerate(_roles(shape, layout, len(cells.columns)))
-    unused = [name for at, (name, role) in roles if role == "not used" and at not in layout.spare]
+    unused = [
+        name for index, (name, role) in roles if role == "not used" and index not in layout.spare
+    ]
     if unused and not layout.known:
         notes.append(f"has columns that are not used: {listed(unused)}.")
     origin.warn_of(shape.path, notes)

@@ -177,8 +177,9 @@ class BrainFlowBoard(StampedAmplifier):
         shim = self._library.BoardShim(self._number, self._parameters())
         self._call(shim.prepare_session)
         self._shim = shim
-        own = ["old_timestamps"] if self._plays else self._commands * (self._name != "streaming")
-        for command in own:
+        if self._name == "streaming":  # the program that owns the board sets it up
+            return
+        for command in ["old_timestamps"] if self._plays else self._commands:
             self._call(shim.config_board, command)
 
     def _stream(self) -> None:
@@ -207,7 +208,7 @@ class BrainFlowBoard(StampedAmplifier):
         try:
             return function(*arguments)
         except self._library.BrainFlowError as error:
-            code = str(error).partition(":")[0]
+            code = self._library.BrainFlowExitCodes(error.exit_code).name
             cures = (cure for word, cure in _CURES.items() if word in code)
             cure = next(cures, "Check that it is switched on, charged and near")
             raise LinkError(f"BrainFlow cannot reach {self._name} ({code}). {cure}.") from error

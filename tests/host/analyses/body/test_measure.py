@@ -1,4 +1,5 @@
 import warnings
+from unittest import mock
 
 import mne
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 import zafu
 from tools.benchmarks._pulses import pulse_at, swinging_beats_s
+from zafu.analyses.pulse import heart
 
 
 def raw_of(values, name, kind):
@@ -65,3 +67,13 @@ def test_planted_skin_responses_are_counted_in_microsiemens_or_siemens(unit):
     assert (row.skin_level_us, row.skin_responses_per_min) == pytest.approx(
         (skin_us.mean(), 4), rel=0.01
     )
+
+
+def test_the_pulse_and_the_body_share_one_search_for_beats():
+    recording = zafu.Recording(
+        raw_of(pulse_at(swinging_beats_s(0.08, 15, minutes=2)), "Pulse", "bio")
+    )
+    with mock.patch.object(heart, "find_beats", wraps=heart.find_beats) as search:
+        zafu.pulse(recording)
+        zafu.body(recording)
+    assert search.call_count == 1
