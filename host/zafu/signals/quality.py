@@ -222,7 +222,7 @@ def _bad_windows(
     settings: Preprocessing,
 ) -> dict[str, BoolArray]:
     """Return the windows in which any of these channels is bad, each under its gravest cause."""
-    dead = seen.missing[channels].any(axis=0)
+    dead = np.array(seen.missing[channels].any(axis=0))
     if not settings.reject:
         return {"no signal": dead}
     dead |= seen.frozen

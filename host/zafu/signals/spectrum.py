@@ -57,7 +57,8 @@ def sampled_spectrum(seen: Survey, judged: BoolArray) -> Spectrum:
 
 def find_mains(spectrum: Spectrum, given_hz: float | None) -> tuple[float | None, FloatArray]:
     """Return the mains frequency, and its rms in each channel. A given 0 means none."""
-    found_hz, found_uv = given_hz or None, np.zeros(len(spectrum.density))
+    found_hz = given_hz or None
+    found_uv: FloatArray = np.zeros(len(spectrum.density))
     if given_hz == 0:
         return found_hz, found_uv
     for line_hz in (given_hz,) if given_hz else _MAINS_HZ:

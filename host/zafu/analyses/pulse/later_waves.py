@@ -54,7 +54,9 @@ def find_later_waves(
         _, former_slope, left, right = dsp.peak_widths(slope, peaks, 1, bases)
     prominence = bases[0]
     amplitude = height_at(wave, right) - height_at(wave, left) - former_slope * (right - left)
-    levels = [height_at(wave, edge) + height_at(drift, edge) for edge in (left, right)]
+    levels: list[FloatArray] = [
+        height_at(wave, edge) + height_at(drift, edge) for edge in (left, right)
+    ]
     from_converter = _crosses_a_bad_code(levels, trace)
     from_converter &= amplitude < _CONVERTER_STEPS * trace.bad_step
     kept = (prominence > _LEAST_PROMINENCE * slope_noise) & ~from_converter

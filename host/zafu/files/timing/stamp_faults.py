@@ -70,7 +70,7 @@ def find_pauses(stamps_s: FloatArray) -> tuple[IntArray, bool]:
     if not len(moves_s):
         return np.array([], np.int64), True
     moves_s = moves_s[:: len(moves_s) // _JUDGED_WAITS + 1]
-    tick_s = np.quantile(moves_s, 0.5, method="lower")
+    tick_s = float(np.quantile(moves_s, 0.5, method="lower"))
     ticks = moves_s / tick_s
     irregularity = np.quantile(np.abs(ticks - ticks.round().clip(1)), 0.9)
     regular = irregularity < _REGULAR_TICKS and waits_s.min() >= 0
