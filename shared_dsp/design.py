@@ -17,6 +17,7 @@ FloatArray = NDArray[np.floating]
 VIEWER_RATE_HZ = 200.0
 DETECTOR_RATE_HZ = 125.0
 HALVING_TAPS = np.array([1, 4, 6, 4, 1]) / 16
+_LATE_TAPER_RISE, _LATE_TAPER_FALL = 44, 6  # samples at 62.5 Hz: 0.7 s and 0.1 s
 
 
 @cache
@@ -59,6 +60,21 @@ def cosine_q12() -> list[int]:
     return [round(value) for value in 4096 * np.cos(2 * np.pi * turn)]
 
 
+def late_taper_q13() -> list[int]:
+    """Return the burst rule's taper, which weighs the newest part of the wide window most."""
+    rise, fall = _LATE_TAPER_RISE, _LATE_TAPER_FALL
+    rising = np.sin(np.pi / 2 * (np.arange(rise) + 0.5) / rise) ** 2
+    falling = np.cos(np.pi / 2 * (np.arange(fall) + 0.5) / fall) ** 2
+    unused = [0] * (fixed.WIDE_WINDOW - rise - fall)
+    return unused + [round(value) for value in 2**13 * np.concatenate([rising, falling])]
+
+
+def resonator(first_bin: int, last_bin: int) -> tuple[FloatArray, FloatArray]:
+    """Return (b, a) of the second-order band-pass over these bins of the wide window."""
+    centre, width = (first_bin + last_bin) / 2, last_bin - first_bin + 1
+    return signal.iirpeak(centre, centre / width, fs=fixed.WIDE_WINDOW)
+
+
 def high_pass() -> tuple[FloatArray, FloatArray]:
     """Return (b, a) of the chip's state-variable high-pass: 0.5 Hz, second-order Butterworth."""
     step, damping = fixed.HIGH_PASS_STEP_Q12 / 4096, fixed.HIGH_PASS_DAMPING_Q10 / 1024
@@ -81,6 +97,7 @@ def tables_source() -> str:
         "WIDE_Q14": wide_taps_q14(),
         "NARROW_Q14": narrow_taps_q14(),
         "COSINE_Q12": cosine_q12(),
+        "LATE_TAPER_Q13": late_taper_q13(),
     }
     return source_of(tables, "shared_dsp.design")
 

@@ -4,6 +4,7 @@
 
     counts -> halve to 125 Hz -> 0.5 Hz high-pass -> 30 Hz FIR, halve -> wide window   (f1, share)
                                                   -> 15 Hz FIR, halve -> narrow window (f2)
+                                                  -> resonator -> amplitude, and its running mean
 
 Overflow budget, as log2 of the largest magnitude. The limit is 31; a value that crosses a
 function call must stay under 30, or MicroPython would allocate an object for it.
@@ -17,6 +18,8 @@ autocorrelation    30     62 products of values scaled to 12
 AR(2)              30     autocorrelations scaled to 15 before any product
 root comparison    30     a1 (15) squared; a2 (14) times a limit (16)
 spectrum           30     62 products of a tapered value (12) and a cosine (12)
+resonator          30     three values clipped to 18, times Q10 coefficients under 2
+amplitude          28.6   six values of 18, with 8 fraction bits in the running mean
 =================  =====  ==========================================================
 
 Nothing clips before the mains has been filtered out.
@@ -37,8 +40,12 @@ NARROW_WINDOW = const(31)
 HIGH_PASS_STEP_Q12 = const(103)  # 2 sin(pi 0.5 Hz / 125 Hz)
 HIGH_PASS_DAMPING_Q10 = const(1448)  # sqrt(2)
 SETTLING_STEPS = const(42)  # one window and the length of the filters
+AMPLITUDE_WINDOW = const(6)  # 96 ms: one cycle of alpha
+MEAN_STEPS = const(256)  # 8.2 s, the time constant of the amplitude's running mean
+BURST_RATIO_Q4 = const(17)  # a burst's amplitude is over 17/16 of that mean
 RAIL = const(0x7FFF00)
 _CLIP = const(0xFFFFFF)
+_RESONATOR_CLIP = const(0x3FFFF)  # 1.5 mV at gain 24, which is vetoed anyway
 _NO_LIMIT = const(65536)  # the root limit of 0 Hz
 
 # Words of a rule; ``rules.Rule.words`` makes them. A root limit is 4 cos|cos| of its angle, in
@@ -54,6 +61,9 @@ RULE_FLAT = const(7)
 RULE_LARGE = const(8)
 RULE_EVERY = const(9)
 RULE_WORDS = const(10)
+# Added to the last bin, this asks for a burst in place of the root test. Firmware that lacks that
+# test finds the band out of range, and so refuses the plan instead of running another rule.
+BURST = const(256)
 
 # Words of a result. Coefficients are in Q14, and a2 is 0 where it would be negative.
 FLAGS = const(0)
@@ -82,7 +92,11 @@ _NARROW_LINE = const(39)
 _WIDE = const(52)
 _NARROW = const(114)
 _SCALED = const(145)
-_STATE_WORDS = const(207)
+_RESONATOR = const(207)
+_TUNED_TO = const(213)
+_MEAN_AMPLITUDE = const(214)
+_MEAN_COUNT = const(215)
+_STATE_WORDS = const(216)
 
 
 @micropython.viper
@@ -242,13 +256,19 @@ def _fit(state: ptr32, length: int, result: ptr32, a1_word: int) -> int:
 
 
 @micropython.viper
-def _share(state: ptr32, cosine: ptr32, first_bin: int, last_bin: int) -> int:
-    """Return the bins' share of the scratch area's Hann periodogram, in Q12."""
+def _share(state: ptr32, cosine: ptr32, first_bin: int, last_bin: int, late: int) -> int:
+    """Return the bins' share of the scratch area's periodogram, in Q12.
+
+    The taper is Hann's, or the late one, which follows the cosine in its table.
+    """
     energy = 0
     total = 0
     i = 0
     while i < WIDE_WINDOW:
-        value = (state[_SCALED + i] * (4096 - cosine[i << 2]) + 4096) >> 13
+        weight = 4096 - cosine[i << 2]
+        if late:
+            weight = cosine[4 * WIDE_WINDOW + i]
+        value = (state[_SCALED + i] * weight + 4096) >> 13
         state[_SCALED + i] = value
         energy += value * value
         total += value
@@ -302,6 +322,59 @@ def _root_above(result: ptr32, a1_word: int, limit: int) -> int:
 
 
 @micropython.viper
+def _resonate(state: ptr32, cosine: ptr32, first_bin: int, last_bin: int) -> int:
+    """Band-pass the wide window's two newest values. Return the latest amplitudes' sum."""
+    centre = (first_bin + last_bin) << 1
+    if centre != state[_TUNED_TO]:
+        state[_TUNED_TO] = centre
+        state[_MEAN_COUNT] = 0
+    half_width = (last_bin - first_bin + 1) << 1
+    near = cosine[half_width]
+    far = cosine[WIDE_WINDOW - half_width]  # the sine
+    damping = ((near - far) << 10) // (near + far)
+    feedback = ((1024 + damping) * cosine[centre] + 2048) >> 12
+    newest = _RESONATOR + AMPLITUDE_WINDOW - 1
+    i = _WIDE + WIDE_WINDOW - 2
+    while i < _WIDE + WIDE_WINDOW:
+        value = int(_limited((state[i] - state[i - 2]) >> 1)) * (1024 - damping)
+        value += feedback * state[newest] - damping * state[newest - 1]
+        _append(state, _RESONATOR, AMPLITUDE_WINDOW, _limited((value + 512) >> 10))
+        i += 1
+    total = 0
+    i = _RESONATOR
+    while i <= newest:
+        value = state[i]
+        if value < 0:
+            value = 0 - value
+        total += value
+        i += 1
+    return total
+
+
+@micropython.viper
+def _limited(value: int) -> int:
+    """Clip a value to what the resonator can multiply."""
+    if value > _RESONATOR_CLIP:
+        return _RESONATOR_CLIP
+    if value < 0 - _RESONATOR_CLIP:
+        return 0 - _RESONATOR_CLIP
+    return value
+
+
+@micropython.viper
+def _stands_out(state: ptr32, amplitude: int) -> int:
+    """Take an amplitude into the running mean. Return 1 if it is a burst's."""
+    if state[_MEAN_COUNT] < MEAN_STEPS:
+        state[_MEAN_COUNT] = state[_MEAN_COUNT] + 1
+    mean = state[_MEAN_AMPLITUDE]
+    mean += ((amplitude << 8) - mean) // state[_MEAN_COUNT]
+    state[_MEAN_AMPLITUDE] = mean
+    if amplitude << 8 > (mean >> 4) * BURST_RATIO_Q4:
+        return 1
+    return 0
+
+
+@micropython.viper
 def _advance(block: ptr32, state: ptr32, wide_taps: ptr32, narrow_taps: ptr32) -> int:
     """Take four values at 125 Hz through the filters into both windows."""
     i = 0
@@ -323,13 +396,16 @@ def _judge(state: ptr32, rule: ptr32, cosine: ptr32, result: ptr32, disturbed: i
     holds = int(_fit(state, NARROW_WINDOW, result, NARROW_A1))
     extent = int(_centre(state, _WIDE, WIDE_WINDOW))
     holds &= int(_fit(state, WIDE_WINDOW, result, WIDE_A1))
-    result[SHARE_Q12] = int(_share(state, cosine, rule[RULE_FIRST_BIN], rule[RULE_LAST_BIN]))
+    burst = rule[RULE_LAST_BIN] & BURST
+    last_bin = rule[RULE_LAST_BIN] - burst
+    result[SHARE_Q12] = int(_share(state, cosine, rule[RULE_FIRST_BIN], last_bin, burst))
+    amplitude = int(_resonate(state, cosine, rule[RULE_FIRST_BIN], last_bin))
 
     holds &= int(_root_above(result, WIDE_A1, rule[RULE_F1_LOW]))
     holds &= 1 - int(_root_above(result, WIDE_A1, rule[RULE_F1_HIGH]))
     if rule[RULE_F2_LOW] < _NO_LIMIT:
         holds &= int(_root_above(result, NARROW_A1, rule[RULE_F2_LOW]))
-    if result[WIDE_A2] < rule[RULE_A2_LEAST] or result[SHARE_Q12] < rule[RULE_SHARE_Q12]:
+    if result[WIDE_A2] < rule[RULE_A2_LEAST]:
         holds = 0
 
     flags = 0
@@ -341,7 +417,11 @@ def _judge(state: ptr32, rule: ptr32, cosine: ptr32, result: ptr32, disturbed: i
         state[_HOLD] = state[_HOLD] - 1
         flags |= VETO_UNSETTLED
     if flags == 0:
-        flags = holds
+        stands_out = int(_stands_out(state, amplitude))  # under any rule, so that the mean is ready
+        if burst:
+            holds = stands_out
+        if result[SHARE_Q12] >= rule[RULE_SHARE_Q12]:
+            flags = holds
     state[_PHASE] = state[_PHASE] + 1
     if state[_PHASE] >= rule[RULE_EVERY]:
         state[_PHASE] = 0
@@ -360,7 +440,7 @@ class Detector:
         self._state = array("i", [0] * _STATE_WORDS)
         self._wide_taps = array("i", tables.WIDE_Q14)
         self._narrow_taps = array("i", tables.NARROW_Q14)
-        self._cosine = array("i", tables.COSINE_Q12)
+        self._cosine = array("i", tables.COSINE_Q12 + tables.LATE_TAPER_Q13)
         self.reset()
 
     def reset(self) -> None:

@@ -108,25 +108,43 @@ def detect(
     f1_hz = pole_hz(a1, a2, WIDE_RATE_HZ)
     narrow_lags = autocorrelations(_windows(narrow, fixed.NARROW_WINDOW))
     f2_hz = root_hz(*narrow_lags, rate_hz=NARROW_RATE_HZ)
-    share = _band_share(wide_windows, *rule.bins)
+    hann = signal.get_window("hann", fixed.WIDE_WINDOW)
+    taper = np.array(tables.LATE_TAPER_Q13) if rule.burst else hann
+    share = _band_share(wide_windows, taper, *rule.bins)
     extent_uv = np.ptp(wide_windows, axis=-1)
 
     upset = np.zeros(steps, dtype=bool)
     if disturbed is not None:
         upset |= disturbed[: steps * block].reshape(steps, block).any(axis=1)
     upset[0] = True
-    present = (
-        (f1_hz > rule.f1_hz[0])
-        & (f1_hz < rule.f1_hz[1])
-        & (f2_hz >= rule.f2_above_hz)
-        & (pole_radius(a2) >= rule.least_radius)
-        & (share >= rule.least_share)
-        & (extent_uv >= rule.flat_uv)
+    sound = (
+        (extent_uv >= rule.flat_uv)
         & (extent_uv <= rule.large_uv)
         & ~_windows(upset.astype(float), fixed.SETTLING_STEPS).any(axis=-1)
     )
+    if rule.burst:
+        holds = _bursts(wide, sound, rule.bins)
+    else:
+        holds = (
+            (f1_hz > rule.f1_hz[0])
+            & (f1_hz < rule.f1_hz[1])
+            & (f2_hz >= rule.f2_above_hz)
+            & (pole_radius(a2) >= rule.least_radius)
+        )
+    present = sound & holds & (share >= rule.least_share)
     count = np.arange(1, steps + 1)
     return Detections(count * STEP_S, f1_hz, f2_hz, share, present, count % rule.every_steps == 0)
+
+
+def _bursts(wide: FloatArray, sound: BoolArray, bins: tuple[int, int]) -> BoolArray:
+    """Return the steps at which the band's amplitude exceeds its running mean over sound steps."""
+    band = signal.lfilter(*design.resonator(*bins), wide)
+    amplitudes = _windows(np.abs(band), fixed.AMPLITUDE_WINDOW)[1::2].sum(axis=-1)
+    bursts, mean = np.zeros(len(sound), dtype=bool), 0.0
+    for count, step in enumerate(np.flatnonzero(sound), 1):
+        mean += (amplitudes[step] - mean) / min(count, fixed.MEAN_STEPS)
+        bursts[step] = amplitudes[step] > mean * fixed.BURST_RATIO_Q4 / 16
+    return bursts
 
 
 def _detector_bands(eeg_uv: FloatArray, block: int) -> tuple[FloatArray, FloatArray]:
@@ -146,9 +164,11 @@ def _windows(values: FloatArray, length: int) -> FloatArray:
     return sliding_window_view(np.concatenate([np.zeros(length - 1), values]), length)
 
 
-def _band_share(windows: FloatArray, first_bin: int, last_bin: int) -> FloatArray:
+def _band_share(
+    windows: FloatArray, taper: FloatArray, first_bin: int, last_bin: int
+) -> FloatArray:
     centred = windows - windows.mean(axis=-1, keepdims=True)
-    power = np.abs(np.fft.rfft(centred * signal.get_window("hann", windows.shape[-1]))) ** 2
+    power = np.abs(np.fft.rfft(centred * taper)) ** 2
     total = power[:, 1:-1].sum(axis=1) + power[:, -1] / 2
     band = power[:, first_bin : last_bin + 1].sum(axis=1)
     return np.divide(band, total, out=np.zeros_like(band), where=total > 0)

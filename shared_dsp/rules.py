@@ -28,6 +28,9 @@ class Rule:
         can reach 290 uV.
     every_steps
         The rule may trigger on one 32 ms step in this many.
+    burst
+        Ask for a burst in place of the roots and the radius: the band's amplitude in the last
+        0.1 s must exceed its running mean. The share is then taken under the late taper.
     """
 
     f1_hz: tuple[float, float]
@@ -38,6 +41,7 @@ class Rule:
     flat_uv: float = 2.0
     large_uv: float = 500.0
     every_steps: int = 1
+    burst: bool = False
 
     @property
     def bins(self) -> tuple[int, int]:
@@ -53,6 +57,7 @@ class Rule:
         words[fixed.RULE_F2_LOW] = _root_limit(self.f2_above_hz, NARROW_RATE_HZ)
         words[fixed.RULE_A2_LEAST] = round(self.least_radius**2 * 2**14)
         words[fixed.RULE_FIRST_BIN], words[fixed.RULE_LAST_BIN] = self.bins
+        words[fixed.RULE_LAST_BIN] += fixed.BURST if self.burst else 0
         words[fixed.RULE_SHARE_Q12] = round(self.least_share * 2**12)
         words[fixed.RULE_FLAT] = round(4 * self.flat_uv / uv_per_count)
         words[fixed.RULE_LARGE] = round(4 * self.large_uv / uv_per_count)
@@ -73,17 +78,18 @@ _ROOT_BOUNDS_AND_BAND = {
 BANDS = tuple(_ROOT_BOUNDS_AND_BAND)
 PHASE_BANDS = ("alpha", "theta")  # in the order of ``phase.ALPHA`` and ``phase.THETA``
 PHASE_NAMES = {"peak": 0, "falling": 90, "trough": 180, "rising": 270}
-RULE_NAMES = ("strict", "published")
+RULE_NAMES = ("burst", "strict", "published")
 
 
-def named_rule(band: str = "alpha", name: str = "strict") -> Rule:
+def named_rule(band: str = "alpha", name: str = "burst") -> Rule:
     """Return a shipped rule.
 
     ``published`` is the root test of Liu 2007 (5.2), twice a second. ``strict`` tests every
-    32 ms, and also asks that the band hold most of the window's power.
+    32 ms, and also asks that the band hold most of the window's power. ``burst`` asks
+    that of the newest part of the window, and that the rhythm be strong at that very moment.
     """
     if band not in BANDS or name not in RULE_NAMES:
         raise ValueError(f"No rule {name!r} for {band!r}. Choose from {RULE_NAMES} and {BANDS}.")
     if name == "published":
         return Rule(*_ROOT_BOUNDS_AND_BAND[band], every_steps=16)
-    return Rule(*_ROOT_BOUNDS_AND_BAND[band], least_share=0.55)
+    return Rule(*_ROOT_BOUNDS_AND_BAND[band], least_share=0.55, burst=name == "burst")

@@ -17,7 +17,7 @@ if grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
 fi
 command -v apt-get >/dev/null && $as_root apt-get update -qq &&
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        $suite kicad kicad-footprints >/dev/null
+        $suite kicad kicad-footprints kicad-symbols >/dev/null
 has_kicad && exit 0
 echo "KiCad 9 or later is missing. Install it, so that kicad-cli is on the PATH." >&2
 exit 1

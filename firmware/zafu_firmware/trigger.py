@@ -55,7 +55,7 @@ def objection(words: "array[int]", count: int) -> "bytes | None":
     if not (known and MODE_OFF <= words[PLAN_MODE] <= MODE_TRIGGERED):
         return b"The plan is malformed."
     first_bin = words[PLAN_RULE + fixed.RULE_FIRST_BIN]
-    last_bin = words[PLAN_RULE + fixed.RULE_LAST_BIN]
+    last_bin = words[PLAN_RULE + fixed.RULE_LAST_BIN] & ~fixed.BURST
     if not (0 <= words[PLAN_CHANNEL] < 8 and 0 < first_bin <= last_bin < fixed.NARROW_WINDOW):
         return b"The plan's channel or band is out of range."
     if words[PLAN_MODE] == MODE_OFF:

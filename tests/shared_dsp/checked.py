@@ -69,7 +69,8 @@ def checked(module, loop):
 
 def run_checked(counts, rate_hz, words):
     """Return the result words of each step. Raises OverflowError where the chip would wrap."""
-    constants = (words, tables.WIDE_Q14, tables.NARROW_Q14, tables.COSINE_Q12)
+    cosine = tables.COSINE_Q12 + tables.LATE_TAPER_Q13
+    constants = (words, tables.WIDE_Q14, tables.NARROW_Q14, cosine)
     return _compiled()(counts.astype(np.int64), rate_hz * 32 // 1000, *map(np.array, constants))
 
 

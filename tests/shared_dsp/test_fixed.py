@@ -11,12 +11,14 @@ from scipy import signal
 from shared_dsp import design, fixed, floating, tables
 from shared_dsp.rules import BANDS, NARROW_RATE_HZ, RATES_HZ, WIDE_RATE_HZ, Rule, named_rule
 from tests.shared_dsp.checked import fits, run_checked, run_plain
+from tools.benchmarks import trigger
 from zafu.numerics.resampling import resample
 
 UV = 4.5e6 / 24 / 2**23
 TOP = 2**23 - 1
 EVERY_STEP = Rule((7, 14), 7, (8, 13))  # the published test, which sits on its bounds most often
-RULES = (EVERY_STEP, named_rule(), Rule((7, 14), 7.5, (8, 13), least_radius=0.7))
+STRICT, BURST = named_rule("alpha", "strict"), named_rule("alpha", "burst")
+RULES = (EVERY_STEP, STRICT, BURST, Rule((7, 14), 7.5, (8, 13), least_radius=0.7))
 
 
 def in_counts(eeg_uv, rate_hz, offset_mv, mains_hz, mains_uv=2000):
@@ -61,7 +63,7 @@ def test_fixed_equals_floating_on_every_channel_of_eegmmidb(data):
     # Their lengths are coprime, so every mix of the four comes round.
     rates = itertools.cycle([*RATES_HZ, 250, 250])
     offsets = itertools.cycle([150, -150, 0, 40, -90])
-    mains, rules = itertools.cycle([50, 60]), itertools.cycle(RULES)
+    mains, rules = itertools.cycle([50, 60, 50]), itertools.cycle(RULES)
     agreements, errors = [], []
     for file in sorted((data / "eegmmidb").glob("*.edf")):
         for eeg_uv in mne.io.read_raw_edf(file, verbose="error").get_data() * 1e6:
@@ -120,6 +122,27 @@ def test_each_band_finds_its_own_rhythm_alone(band):
         assert share > 0.25 if rhythm == band else share < 0.03
 
 
+@pytest.mark.parametrize("site", ["Oz", "Fz"])
+def test_the_default_rule_flashes_on_alpha_that_is_there_in_five_people(data, site):
+    def flash_times_s(eeg_uv, rule):
+        words = run_checked(np.round(eeg_uv / UV), 1000, named_rule("alpha", rule).words(UV))
+        return trigger.spaced_s(words[:, fixed.FLAGS] == fixed.PRESENT | fixed.TESTED)
+
+    assert [str(f) for f in trigger.five_people(site, flash_times_s) if not f.met] == []
+
+
+def test_the_burst_rule_lets_go_of_alpha_that_has_ended_long_before_strict_does():
+    times_s = np.arange(2500) / 250
+    alpha_uv = 40 * np.sin(2 * np.pi * 10 * times_s) * ((times_s > 6) & (times_s < 8))
+    counts = in_counts(generated(250, hz=0, seconds=10) + alpha_uv, 250, 0, 50)
+    burst_s, strict_s = (
+        0.032 * (1 + np.flatnonzero(run_checked(counts, 250, rule.words(UV))[:, 0] & fixed.PRESENT))
+        for rule in (BURST, STRICT)
+    )
+    assert 6 < burst_s[0] < strict_s[0]
+    assert 8 < burst_s[-1] < 8.3 < 8.5 < strict_s[-1]
+
+
 @pytest.mark.parametrize("mains_hz", [49.5, 50, 50.5, 60])
 def test_five_millivolts_of_mains_never_pass_for_alpha(mains_hz):
     counts = in_counts(generated(1000, hz=0), 1000, 0, mains_hz, mains_uv=5000)
@@ -129,7 +152,7 @@ def test_five_millivolts_of_mains_never_pass_for_alpha(mains_hz):
 @pytest.mark.parametrize(("size_uv", "passes"), [(1, False), (10, True), (290, True), (900, False)])
 def test_the_amplitude_veto_spares_real_alpha(size_uv, passes):
     counts = in_counts(size_uv / 2 * np.sin(2 * np.pi * np.arange(1000) / 25), 250, 187, 50, 0)
-    flags = run_checked(counts, 250, named_rule().words(UV))[-1, fixed.FLAGS]
+    flags = run_checked(counts, 250, STRICT.words(UV))[-1, fixed.FLAGS]
     assert bool(flags & fixed.PRESENT) == passes
 
 

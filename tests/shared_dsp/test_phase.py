@@ -51,7 +51,7 @@ def test_fixed_equals_floating_point_on_real_eeg_with_an_offset_and_mains(data, 
     raw = zafu.load(data / "eegmmidb/S004R02.edf")
     eeg_uv = resample(1e6 * raw.get_data(["Oz"], tmax=40)[0], 160, rate_hz)
     eeg_uv += 1000 * np.sin(2 * np.pi * 50 * np.arange(len(eeg_uv)) / rate_hz) - 150e3
-    seen = floating.detect(eeg_uv, rate_hz, named_rule())
+    seen = floating.detect(eeg_uv, rate_hz, named_rule("alpha", "strict"))
     found = phase_floating.predict(eeg_uv, rate_hz, seen)
     states = states_of(np.round(eeg_uv / UV), rate_hz, seen.present)
     assert 0.3 < found.sure.mean() < 0.8
@@ -79,7 +79,7 @@ def test_nothing_overflows_at_full_scale(rate_hz, band):
 def test_flashes_meet_the_planted_phase_of_a_tone(rate_hz, band, hz):
     scalp_s = (np.arange(9 * rate_hz) - 1.5) / rate_hz
     eeg_uv = 20 * np.cos(2 * np.pi * hz * scalp_s) + 500 * np.sin(2 * np.pi * 60 * scalp_s) + 9e4
-    words = plan(rate_hz, flash=band, phase="peak,trough,45")
+    words = plan(rate_hz, flash=band, rule="strict", phase="peak,trough,45")  # a tone has no bursts
     samples, _, targets, _ = np.transpose(picks(np.round(eeg_uv / UV), rate_hz, words))
     assert len(samples) >= 6
     assert sorted(targets[:3]) == [0, 45, 180]

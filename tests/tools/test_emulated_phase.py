@@ -21,7 +21,8 @@ def image():
 
 
 def aimed(**settings):
-    return plan(RATE_HZ, flash="alpha", detect_channel="F3", **{"phase": "trough", **settings})
+    settings = {"phase": "trough", "rule": "strict", **settings}  # a tone has no bursts
+    return plan(RATE_HZ, flash="alpha", detect_channel="F3", **settings)
 
 
 def alpha(quiet_s=0):
@@ -55,7 +56,7 @@ def test_each_pulse_is_on_the_twins_sample_and_the_rest_and_the_silence_hold(ima
     starts_s, widths_s = np.transpose(board.pulses)
     tagged = host.tagged(link.TAG_FLASH)
     assert starts_s - host.drdy_s(tagged) == pytest.approx([5e-7] * len(tagged), abs=5e-7)
-    assert widths_s == pytest.approx(10e-6, abs=1e-7)
+    assert widths_s == pytest.approx(4e-3, abs=1e-7)
     assert tagged[0] == first_pick(words)[0]
     assert 1 <= np.diff(starts_s).min() <= np.diff(starts_s).max() < 1.2
     assert silent_from_s + 0.8 < starts_s[-1] < silent_from_s + 2

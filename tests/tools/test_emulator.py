@@ -99,7 +99,7 @@ def test_each_wide_pulse_starts_on_its_tagged_sample_and_a_sham_gives_none(image
 
 
 def test_the_limits_hold_across_the_wrap_of_ticks_us(image):
-    words = plan(250, flash="alpha")
+    words = plan(250, flash="alpha", rule="strict")
     words[trigger.PLAN_INTERVAL] = 0
     with Emulator(image, steady_alpha(250)) as board:
         board.skip_clock(2**30 / 1e6 - 3.5 - WARM_S)

@@ -14,6 +14,7 @@ from tools.benchmarks._phase import picks
 from tools.benchmarks.trigger import flash_times_s
 from tools.emulator.emulator import Emulator, experiment
 from tools.emulator.host import ScriptedHost, plan
+from zafu.recording.protocol import STANDARD_WIDTH_US
 from zafu.simulator.subject import Sitter, Traits
 from zafu_firmware import ads1299, link
 
@@ -45,7 +46,8 @@ def flashing(image: bytes) -> Iterator[Figure]:
     yield Figure("flash_delay_us", delays_us.mean())
     yield Figure("flash_jitter_us", np.ptp(delays_us), at_most=1)
     yield Figure("decision_latency_ms", latencies_ms.max(), at_most=10)
-    errors_us = [np.abs(widths_s * 1e6 - 10).max(), *(_width_error_us(image, w) for w in (1, 5000))]
+    errors_us = [_width_error_us(image, width_us) for width_us in (1, 5000)]
+    errors_us.append(np.abs(widths_s * 1e6 - STANDARD_WIDTH_US).max())
     yield Figure("width_error_us", round(max(errors_us), 3), at_most=0.5)
 
 

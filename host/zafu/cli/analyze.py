@@ -57,6 +57,7 @@ def analyze(
     sections: given.Sections = None,
     events: given.Events = None,
     invert: given.Invert = False,
+    kit: given.Kit = None,
     montage: given.Montage = None,
 ) -> None:
     """Run every analysis that suits the input, and write the report."""
@@ -75,6 +76,7 @@ def analyze(
         sections=sections,
         events=events,
         invert=invert,
+        kit=kit,
         montage=montage,
     )
 

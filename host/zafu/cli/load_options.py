@@ -52,3 +52,12 @@ Montage = Annotated[
         rich_help_panel=PANEL,
     ),
 ]
+Kit = Annotated[
+    Path | None,
+    Option(
+        "--kit",
+        metavar="SESSION",
+        help="The session whose flashes it holds as trigger pulses.",
+        rich_help_panel=PANEL,
+    ),
+]

@@ -49,7 +49,8 @@ def record(
         str | None,
         Option(
             help="When the rhythm counts as present. published asks only for its frequency, as the"
-            " papers do; strict (default) also asks that it holds most of the power.",
+            " papers do; strict also asks that it held most of the last second's power; burst"
+            " (default) asks that it leads, and is strong, at the flash itself.",
             rich_help_panel=_FLASH,
         ),
     ] = None,
@@ -67,7 +68,7 @@ def record(
         float | None, Option(help="The fraction of trials with no light.", rich_help_panel=_FLASH)
     ] = None,
     width_us: Annotated[
-        int | None, Option(help="The flash's width, 1 to 5000 (10).", rich_help_panel=_FLASH)
+        int | None, Option(help="The flash's width, 1 to 5000 (4000).", rich_help_panel=_FLASH)
     ] = None,
     screened: Annotated[
         bool,

@@ -24,6 +24,7 @@ from zafu.files.formats.physionet import read_wfdb
 from zafu.files.formats.sessions import read_session, session_folder
 from zafu.files.formats.xdf import read_xdf
 from zafu.files.hand_marks import apply_marks, marks_path
+from zafu.files.kit_events import carry_kit_events
 from zafu.files.names import channels_of, drop_shared_reference, kind_of, positions_m, tidy_channels
 from zafu.files.options import MAX_RATE_HZ, LoadOptions, require_room
 from zafu.files.origin import Origin, origin_of, require_companion
@@ -54,6 +55,7 @@ def load(
     events: str | Path | None = None,
     invert: bool = False,
     montage: str | Path | None = None,
+    kit: str | Path | None = None,
 ) -> mne.io.BaseRaw:
     """Open a session folder, or an EEG or pulse file in any format of docs/formats.md.
 
@@ -73,6 +75,8 @@ def load(
         A table of onsets in seconds, with names.
     invert
         Change the sign of the EEG or, in a file without EEG, of the pulse.
+    kit
+        The session whose flashes this file holds as trigger pulses. Its events are carried across.
     montage
         The electrodes' positions: one of MNE's caps, such as ``GSN-HydroCel-129``, or a file.
 
@@ -83,7 +87,7 @@ def load(
         ``button/N``, ``cue/NAME``, ``BAD_gap`` and a file's own markers. A pulse channel has the
         type ``bio``. Warnings go to the ``zafu`` logger.
     """
-    options = LoadOptions(rate_hz, unit, channels, sections, events, invert, montage)
+    options = LoadOptions(rate_hz, unit, channels, sections, events, invert, montage, kit)
     if isinstance(path, mne.io.BaseRaw):
         raw = path.copy()
         origin = dataclasses.replace(origin_of(raw), named=False, sorted=True)
@@ -240,6 +244,9 @@ def _finish(
         apply_montage(raw, options.montage, origin)
     if options.invert:
         rescale(raw, dict.fromkeys(channels_of(raw, "eeg") or channels_of(raw, "bio"), -1.0))
+    if options.kit is not None:
+        kit = Path(options.kit)
+        carry_kit_events(raw, origin, load(kit), session_facts(kit), kit.resolve().name)
     if options.events is not None:
         marks.add_events(raw, Path(options.events), origin)
     if options.sections is not None:

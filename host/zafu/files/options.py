@@ -32,6 +32,7 @@ class LoadOptions:
     events: str | Path | None = None
     invert: bool = False
     montage: str | Path | None = None
+    kit: str | Path | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:

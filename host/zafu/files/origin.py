@@ -44,6 +44,8 @@ class Origin:
     """A table's headings, each with its role. An empty role stands for the next channel."""
     reference: str | None = None
     """The electrode that every label named as its reference."""
+    kit_session: dict[str, Any] | None = None
+    """The ``session.json`` of the kit whose events ``--kit`` carried across."""
 
     def from_kit(self, rate_hz: float, fitted_rate_hz: float | None, *, simulated: bool) -> None:
         """Note what is known of a recording that Zafu's kit made."""

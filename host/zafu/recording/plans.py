@@ -37,7 +37,9 @@ def plan_words(
     words[trigger.PLAN_CODE] = section.code
     words[trigger.PLAN_WIDTH_US] = section.width_us
     words[trigger.PLAN_CHANNEL] = protocol.detect_index(section)
-    words += named_rule(section.band, section.rule).words(ads1299.uv_per_count(protocol.gain))
+    # Where nothing waits for the detector, it follows a rule that every firmware has.
+    rule = "strict" if section.rule == "burst" and not section.is_triggered else section.rule
+    words += named_rule(section.band, rule).words(ads1299.uv_per_count(protocol.gain))
     if section.phase and section.flash != "off":
         words += [PHASE_BANDS.index(section.band), len(section.phase), *section.phase]
         words += [0] * (trigger.PHASED_PLAN_WORDS - len(words))

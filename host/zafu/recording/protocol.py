@@ -19,6 +19,9 @@ from zafu_firmware import ads1299, trigger
 SPHYGMOGRAMS = ("pulse-before", "pulse-after")
 MAX_DURATION_S = 24 * 3600
 MAX_COUNT = 2000
+STANDARD_WIDTH_US = 4000
+"""The width at which the kit's lamp gives ISCEV's standard flash, by ``hardware/light.py``."""
+_DIM_WIDTH_US = STANDARD_WIDTH_US // 2
 _SHIPPED = Path(__file__).with_name("protocols")
 _TRIAL_S = 18.5  # cross 8 s, blank 1 s, arrow 5 s, rest of 4.5 s at most
 _ANSWER_S = 5.0
@@ -62,7 +65,7 @@ class Section:
     instruction: str = ""
     flash: Literal["off", "periodic", "alpha", "theta", "beta"] = "off"
     detect_channel: str = "Fz"
-    rule: Literal["strict", "published"] = "strict"
+    rule: Literal["burst", "strict", "published"] = "burst"
     count: int | None = None
     """Real flashes; None for as many as the section allows."""
     sham: float = 0.0
@@ -70,7 +73,7 @@ class Section:
     code: int = 1
     interval_s: float | None = None
     """The least time between trials: 1 s when periodic and 1.1 s when triggered, unless given."""
-    width_us: int = 10
+    width_us: int = STANDARD_WIDTH_US
     trials: int = 0
     """Cued finger movements."""
     probe_s: tuple[float, float] | None = None
@@ -111,9 +114,14 @@ class Section:
         return 1.0 if self.flash == "periodic" else 1.1
 
     @property
+    def is_triggered(self) -> bool:
+        """Whether its flashes wait for a rhythm."""
+        return self.flash not in ("off", "periodic")
+
+    @property
     def band(self) -> str:
         """The rhythm that the detector follows, whether or not it triggers."""
-        return "alpha" if self.flash in ("off", "periodic") else self.flash
+        return self.flash if self.is_triggered else "alpha"
 
     @property
     def deal(self) -> tuple[int, int]:
@@ -178,7 +186,7 @@ class Protocol:
             object.__setattr__(self, "baseline", baseline)
         require(self.duration_s <= MAX_DURATION_S, "the length", self.duration_s, "24 h at most")
         for section in self.section:
-            if section.flash not in ("off", "periodic"):
+            if section.is_triggered:
                 found = section.detect_channel.lower() in names[: ads1299.CHANNELS]
                 wanted = "one of " + ", ".join(n for n in self.channels if "unused" not in n)
                 require(found, "--detect-channel", section.detect_channel, wanted)
@@ -201,6 +209,17 @@ class Protocol:
     def aims(self) -> bool:
         """Whether any section flashes at a chosen phase."""
         return any(section.phase and section.flash != "off" for section in self.section)
+
+    def dim_flash_warning(self) -> str | None:
+        """Return a warning if any section's flash gives under half of the standard dose."""
+        widths_us = [section.width_us for section in self.section if section.flash != "off"]
+        if not widths_us or min(widths_us) >= _DIM_WIDTH_US:
+            return None
+        return (
+            f"A flash of {min(widths_us)} us gives {100 * min(widths_us) / STANDARD_WIDTH_US:.2g} %"
+            " of the standard dose, and may evoke nothing through closed eyes. Unless it only"
+            f" triggers another lamp, use --width-us {STANDARD_WIDTH_US}."
+        )
 
     def detect_index(self, section: Section) -> int:
         """Return the input that the detector follows: the first, if a watched one is absent."""

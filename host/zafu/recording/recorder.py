@@ -20,7 +20,7 @@ from zafu.recording.protocol import Protocol
 from zafu.recording.schedule import Schedule
 from zafu.recording.sitting import Sitting
 from zafu.recording.status import Observer, Status
-from zafu.recording.steering import Steering
+from zafu.recording.steering import Steering, with_known_rules
 from zafu.sessions import session
 from zafu.sessions.finish import finish
 from zafu.sessions.opening import note_facts
@@ -127,6 +127,8 @@ class Recorder:
         try:
             trusted = self._facts["clock_trusted"]
             watch.begin(self.folder, self._protocol.duration_s, clock_trusted=trusted)
+            for warning in self._warnings:
+                sitting.warn(warning)
             self._steering.send(0)
             self._amplifier.begin()
             self.clock.restart(0, time.monotonic())
@@ -152,7 +154,10 @@ class Recorder:
         layout = self._amplifier.prepare(protocol.rate_hz, protocol.gain, protocol.channels)
         if not layout.has_pulse:
             protocol = protocol.without_sphygmograms()
-        self._protocol = protocol = protocol.cut_to(self._most_s) if self._most_s else protocol
+        protocol = protocol.cut_to(self._most_s) if self._most_s else protocol
+        protocol, rule_warning = with_known_rules(self._amplifier, protocol)
+        self._protocol = protocol
+        self._warnings = [text for text in (rule_warning, protocol.dim_flash_warning()) if text]
         self._schedule = Schedule(protocol, self._seed, layout.rate_hz)
         self._steering = Steering(
             self._amplifier, protocol, self._schedule, may_flash=self._may_flash

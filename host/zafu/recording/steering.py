@@ -1,14 +1,45 @@
 """Keeping a kit supplied with the present section's plan and, in time, the next."""
 
+import dataclasses
+
 from zafu.errors import ZafuError
 from zafu.recording.plans import plan_words
-from zafu.recording.protocol import Protocol
+from zafu.recording.protocol import Protocol, Section
 from zafu.recording.schedule import Schedule, Slot
 from zafu.sessions.frames import Frame
 from zafu.sources.amplifier import Amplifier, LinkError
 from zafu_firmware import link, trigger
 
 _PLAN_AHEAD_S = 2.0
+_NO_BURST_RULE = (
+    "This kit's firmware lacks the burst rule, so this sitting uses the strict one."
+    " Update it with: zafu flash"
+)
+
+
+def with_known_rules(amplifier: Amplifier, protocol: Protocol) -> tuple[Protocol, str | None]:
+    """Return the protocol as this kit's firmware can run it, and a warning if that differs."""
+    bursts = [each for each in protocol.section if each.is_triggered and each.rule == "burst"]
+    if not bursts or _accepts(amplifier, protocol, dataclasses.replace(bursts[0], phase=())):
+        return protocol, None
+    sections = tuple(
+        dataclasses.replace(each, rule="strict") if each.rule == "burst" else each
+        for each in protocol.section
+    )
+    return dataclasses.replace(protocol, section=sections), _NO_BURST_RULE
+
+
+def _accepts(amplifier: Amplifier, protocol: Protocol, section: Section) -> bool:
+    """Try a section's plan on the kit, with the flash off."""
+    words = plan_words(protocol, section, (0, 0), seed=0, screened=False)
+    words[trigger.PLAN_MODE] = trigger.MODE_OFF
+    try:
+        amplifier.plan(words)
+    except LinkError:
+        raise
+    except ZafuError:
+        return False
+    return True
 
 
 class Steering:
@@ -25,20 +56,14 @@ class Steering:
         self._planned_at = 0
 
     def require_phase(self) -> None:
-        """Find out before the sitting whether the kit can aim, by a plan that flashes nothing."""
+        """Find out before the sitting whether the kit can aim."""
         if not self._protocol.aims:
             return
         aimed = next(s for s in self._protocol.section if s.phase and s.flash != "off")
-        words = plan_words(self._protocol, aimed, (0, 0), seed=0, screened=False)
-        words[trigger.PLAN_MODE] = trigger.MODE_OFF
-        try:
-            self._amplifier.plan(words)
-        except LinkError:
-            raise
-        except ZafuError as error:
+        if not _accepts(self._amplifier, self._protocol, aimed):
             raise ZafuError(
                 "This kit's firmware cannot flash at a chosen phase. Update it with: zafu flash"
-            ) from error
+            )
 
     def send(self, position: int, slot: Slot | None = None) -> None:
         """Send a section's plan: by default, that of the present one."""

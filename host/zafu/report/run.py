@@ -65,7 +65,8 @@ def analyze(
         Measures that were named before looking, and are corrected among themselves. By default
         those that a session's protocol names.
     **options
-        Those of ``zafu.Recording``: rate_hz, unit, channels, sections, events, invert and baseline.
+        Those of ``zafu.Recording``: rate_hz, unit, channels, sections, events, invert, montage,
+        kit and baseline.
     """
     out = Path(out)
     settings = chosen_settings(only, parameters or {})
@@ -165,7 +166,7 @@ def _opened(
 def _primary(given: Sequence[str], recording: Recording, tracks: Sequence[Track]) -> set[str]:
     """Return the names of the primary tracks. One that repeats a core measure stands for that."""
     told_as = {track.name: track.repeats or track.name for track in tracks if not track.confound}
-    planned = recording.session["protocol"].get("primary", ()) if recording.session else ()
+    planned = recording.sitting["protocol"].get("primary", ()) if recording.sitting else ()
     names: set[str] = set()
     for written in split_names(given or planned):
         found = measures_named(written, list(told_as))
@@ -193,6 +194,7 @@ def _outline(recording: Recording) -> dict[str, Any]:
         "sections": [section._asdict() for section in recording.sections],
         "positions_m": positions_m(recording.raw, channels_of(recording.raw, "eeg")).round(4),
         "baseline": recording.baseline,
+        "protocol": recording.sitting and recording.sitting["protocol"],
     }
 
 

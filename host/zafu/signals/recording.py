@@ -34,7 +34,7 @@ class Recording:
     source
         A session folder, a file or an MNE ``Raw``, which is not changed. Several paths are
         joined, and each becomes a section.
-    rate_hz, unit, channels, sections, events, invert, montage
+    rate_hz, unit, channels, sections, events, invert, montage, kit
         What the file does not say, as for ``zafu.load``.
     baseline
         The section against which the others are set. By default the one that a session's protocol
@@ -49,6 +49,8 @@ class Recording:
         The MNE ``Raw``. It is judged when first needed, so make a new ``Recording`` after a change.
     session
         The content of ``session.json``, or None for other files.
+    sitting
+        That of the session which ran the protocol: this one, or the one that ``kit`` names.
     """
 
     def __init__(
@@ -62,12 +64,14 @@ class Recording:
         events: str | Path | None = None,
         invert: bool = False,
         montage: str | Path | None = None,
+        kit: str | Path | None = None,
         baseline: str | None = None,
         **preprocessing: Any,
     ) -> None:
         self.preprocessing = from_table(Preprocessing, preprocessing, "preprocessing")
         options: dict[str, Any] = {"rate_hz": rate_hz, "unit": unit, "channels": channels}
         options |= {"sections": sections, "events": events, "invert": invert, "montage": montage}
+        options |= {"kit": kit}
         self.options = {name: value for name, value in options.items() if value}
         self.paths = _paths(source)
         self.session: dict[str, Any] | None = None
@@ -88,8 +92,9 @@ class Recording:
             one = self.paths[0] if self.paths else source
             self.raw, self.session = load(one, **options), session_facts(one)
         self._require_named_channels()
-        self.baseline = self._baseline(baseline)
         origin = origin_of(self.raw)
+        self.sitting = self.session or origin.kit_session
+        self.baseline = self._baseline(baseline)
         self.simulated, self.clock_ratio = origin.simulated, origin.clock_ratio
         self.converter_delay_s = origin.delay_s
         self.eeg_requests = 0
@@ -192,7 +197,7 @@ class Recording:
     def _baseline(self, given: str | None) -> str | None:
         names = [section.name for section in self.sections]
         if not given:  # a sitting may have been stopped before its baseline, or be cut anew
-            return spelled_as(baseline_of(self.session) or "", names)
+            return spelled_as(baseline_of(self.sitting) or "", names)
         if (found := spelled_as(given, names)) is None:
             raise ZafuError(f"There is no section {given!r}. --baseline takes: {listed(names)}.")
         return found

@@ -119,6 +119,8 @@ def _options(sheet: Path, folder: Path, row: pd.Series) -> dict[str, Any]:
             options[name] = text if name == "sections" and "=" in text else _located(folder, text)
     if text := given.get("file montage"):
         options["montage"] = file if (file := _located(folder, text)).is_file() else text
+    if text := given.get("kit"):
+        options["kit"] = _located(folder, text)
     if text := given.get("file rate"):
         try:
             options["rate_hz"] = float(text.lower().removesuffix("hz").replace(",", "."))

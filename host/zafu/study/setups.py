@@ -60,6 +60,14 @@ def _montage(results: _Results) -> tuple[str, ...]:
     return tuple(sorted(channels))
 
 
+def _flash_setting(results: _Results, key: str, unit: str = "") -> str | None:
+    """Return a setting of the sections that use it, if the kit flashed in any."""
+    unused_in = ("off", "periodic") if key == "rule" else ("off",)
+    sections = (results["recording"].get("protocol") or {}).get("section", ())
+    used = {f"{each[key]}{unit}" for each in sections if each["flash"] not in unused_in}
+    return " and ".join(sorted(used)) or None
+
+
 SETUP: dict[str, tuple[Callable[[_Results], Hashable], str]] = {
     "montage": (_montage, "Means over channels, maps and interdependence follow it." + CURE),
     "reference": (_reference, "That alone changes every measure of the EEG." + CURE),
@@ -70,6 +78,14 @@ SETUP: dict[str, tuple[Callable[[_Results], Hashable], str]] = {
     "device or format": (
         lambda results: results["input"]["format"],
         "Amplifiers differ in noise, filters and reference.",
+    ),
+    "flash width": (
+        lambda results: _flash_setting(results, "width_us", " µs"),
+        "The width sets the dose of light, which the response's size and latency follow.",
+    ),
+    "trigger rule": (
+        lambda results: _flash_setting(results, "rule"),
+        "Each rule picks other moments, so the flashes meet different amounts of the rhythm.",
     ),
 }
 

@@ -15,7 +15,7 @@ from zafu.study import sheets
 from zafu.study.bids import export_bids
 from zafu.study.roster import PERSON, Roster, condition_order, roster_of
 
-_OF_THE_SHEET = ("participant", "group", "condition", "file")
+_OF_THE_SHEET = ("participant", "group", "condition", "file", "kit")
 _PRIVATE = re.compile(
     r"name|mail|phone|tel\b|address|post|zip|birth|\bdob\b|date|\bid\b|note|interview"
 )

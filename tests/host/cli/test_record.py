@@ -72,7 +72,9 @@ def test_a_bad_command_names_its_cure_and_leaves_nothing(tmp_path, zafu_command,
 
 def test_real_eeg_is_replayed_unchanged_and_flashed_on_its_alpha(data, tmp_path, zafu_command):
     file = data / "eegmmidb" / "S001R02.edf"
-    options = "--simulate --fast --duration 60 --flash alpha --detect-channel Oz".split()
+    options = (
+        "--simulate --fast --duration 60 --flash alpha --detect-channel Oz --rule strict".split()
+    )
     zafu_command("record", *options, "--replay", file, "--out", tmp_path)
     original = mne.io.read_raw_edf(file, verbose="error").get_data("Oz..")[0, :9600] * 1e6
     stored = zafu.load(tmp_path).get_data("Oz")[0] * 1e6

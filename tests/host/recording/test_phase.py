@@ -1,5 +1,6 @@
 import pytest
 
+from shared_dsp import fixed
 from tests.firmware.rig import Rig, steady_alpha
 from tests.host.recording.sessions import events, one_section
 from tools.emulator.host import plan
@@ -45,7 +46,9 @@ def test_the_shipped_protocol_sets_peak_against_trough_with_shams():
 
 def test_the_seed_fixes_the_order_of_phases_and_shams():
     def dealt(seed):
-        words = plan(250, flash="alpha", phase="0,90,180", count=6, sham=0.5, seed=seed)
+        words = plan(
+            250, flash="alpha", rule="strict", phase="0,90,180", count=6, sham=0.5, seed=seed
+        )
         blocks = Rig(steady_alpha(250)).start(words, 250).run(18).blocks
         return [(max(b.tags), b.state[link.STATE_CODE] // 256 - 1) for b in blocks if any(b.tags)]
 
@@ -61,17 +64,24 @@ def test_the_flag_alone_flashes_on_alpha(tmp_path, zafu_command):
 
 
 class ReleasedKit(Kit):
-    """Refuses what the first firmware did: any plan that is not 22 words long."""
+    """Refuses what the first firmware did: a plan not 22 words long, or a bin above 30."""
 
     def plan(self, words):
-        super().plan(words if len(words) == trigger.PLAN_WORDS else words[:3])
+        in_range = words[trigger.PLAN_RULE + fixed.RULE_LAST_BIN] < fixed.NARROW_WINDOW
+        super().plan(words if len(words) == trigger.PLAN_WORDS and in_range else words[:3])
 
 
-def test_a_kit_with_the_first_firmware_is_told_to_update_only_for_a_phase(tmp_path):
+def test_a_kit_with_the_first_firmware_refuses_a_phase_and_falls_back_on_strict(tmp_path):
     with (
         SimulatedKit(steady_alpha(250), fast=True) as simulated,
         ReleasedKit(simulated.port, patience_s=60) as kit,
     ):
         with pytest.raises(ZafuError, match="zafu flash"):
             Recorder(kit, one_section(4, 250, flash="alpha", phase="peak"), tmp_path / "a").run()
-        assert Recorder(kit, one_section(4, 250, flash="alpha"), tmp_path / "a").run()["flashes"]
+        facts = Recorder(kit, one_section(4, 250, flash="alpha"), tmp_path / "a").run()
+        plain = Recorder(kit, one_section(2, 250, flash="periodic"), tmp_path / "b").run()
+    assert facts["flashes"]
+    assert facts["protocol"]["section"][0]["rule"] == "strict"
+    assert "lacks the burst rule" in " ".join(facts["warnings"])
+    assert plain["flashes"]
+    assert not plain["warnings"]

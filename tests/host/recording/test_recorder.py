@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import zafu
-from tests.host.recording.sessions import UV, events, one_section, record, stored_counts
+from tests.host.recording.sessions import UV, events, one_section, ramp, record, stored_counts
 from zafu.recording.protocol import Protocol, Section
 from zafu.recording.recorder import Recorder
 from zafu.simulator.inputs import Inputs, Playback
@@ -63,3 +63,9 @@ def test_a_real_kit_is_never_armed_without_screening(tmp_path):
     kit.board = "rp2040"
     with pytest.raises(zafu.ZafuError, match="--screened"):
         Recorder(kit, one_section(5, flash="periodic"), tmp_path)
+
+
+def test_a_flash_far_under_the_standard_dose_is_warned_of(tmp_path):
+    facts = record(tmp_path, ramp(500), one_section(2, 250, flash="periodic", width_us=10))
+    assert "0.25 % of the standard dose" in " ".join(facts["warnings"])
+    assert one_section(2, flash="periodic").dim_flash_warning() is None

@@ -51,12 +51,13 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     channel = preferred_channels(good, [wanted or _richest_in_alpha(recording)])[0]
     eeg = recording.prepared(rate_hz=_RATE_HZ, band_hz=(0.1, 45.0), channels=[channel])
     eeg_uv = eeg.eeg_uv[0]
-    on_kit = channel.lower() == followed.lower()
+    on_kit = channel.lower() == followed.lower() and not _waited_for_bursts(recording)
     if on_kit:
         block = round(STEP_S * recording.raw.info["sfreq"])
         present = read_channel(recording.raw, "Detector", block).astype(int) & fixed.PRESENT > 0
     else:
-        present = floating.detect(eeg_uv, _RATE_HZ, named_rule(), disturbed=~eeg.usable).present
+        rule = named_rule("alpha", "strict")
+        present = floating.detect(eeg_uv, _RATE_HZ, rule, disturbed=~eeg.usable).present
     steps_s = np.arange(len(present)) * STEP_S
     usable = eeg.usable[np.minimum(np.arange(len(present)) * 8, len(eeg.usable) - 1)]
     flashes_s, shams_s = (event_times_s(recording.raw, name) for name in ("flash", "sham"))
@@ -81,7 +82,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     notes = [
         "The shading is the kit's own decision, made as it recorded."
         if on_kit
-        else "The shading comes from running the kit's default rule over the recording.",
+        else "The shading comes from running the kit's strict rule over the recording.",
         "The alpha share is 8-13 Hz power over 1-30 Hz power in the second before a flash.",
     ]
     if settings.channel and settings.channel.lower() != channel.lower():
@@ -106,6 +107,12 @@ def _followed_channel(recording: Recording) -> str:
     channels = {section["detect_channel"] for section in sections}
     other_band = any(section["flash"] in ("theta", "beta") for section in sections)
     return channels.pop() if len(channels) == 1 and not other_band else ""
+
+
+def _waited_for_bursts(recording: Recording) -> bool:
+    """The burst rule marks alpha's strongest moments, and so cannot say how long alpha lasted."""
+    sections = recording.session["protocol"]["section"] if recording.session else []
+    return any(section["flash"] == "alpha" and section["rule"] == "burst" for section in sections)
 
 
 def _richest_in_alpha(recording: Recording) -> str:

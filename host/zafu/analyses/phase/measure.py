@@ -98,8 +98,8 @@ def _trials(recording: Recording, settings: Settings) -> pd.DataFrame:
         round(at_s, 4): kind for kind in ("flash", "sham") for at_s in event_times_s(raw, kind)
     }
     planned = (
-        {s["name"]: s for s in recording.session["protocol"]["section"]}
-        if recording.session
+        {s["name"]: s for s in recording.sitting["protocol"]["section"]}
+        if recording.sitting
         else {}
     )
     for name, at_s, _ in annotated(raw, "phase"):

@@ -84,7 +84,7 @@ def notes_on_trials(
         notes.append(
             f"Peaks need {FEWEST_TRIALS_FOR_PEAKS} trials, so there are none in {listed(few)}."
         )
-    sections = recording.session["protocol"]["section"] if recording.session else []
+    sections = recording.sitting["protocol"]["section"] if recording.sitting else []
     if any(s["flash"] not in ("off", "periodic") for s in sections) and not any(
         r.sham for r in responses
     ):
