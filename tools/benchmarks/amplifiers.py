@@ -19,6 +19,7 @@ from tools.benchmarks import Figure, UnavailableError
 from tools.lsl_sender import Play
 
 _RATE_HZ, _HOUR_S = 1000, 3600
+_BEYOND_S, _BUFFERED_S = 5, 100
 _RECORD = """
 import sys, zafu.cli
 try:
@@ -48,7 +49,13 @@ def differences_percent(raw: Any, folder: Path) -> dict[str, float]:
 
     rows = raw.get_data().T.astype(np.float32)
     channels = [(name, "EEG", "volts") for name in raw.ch_names]
-    record(Play(rows, raw.info["sfreq"], channels, speed=40), raw.duration, folder)
+    # The sender goes on past the end, as an amplifier does, and is not paced by the clock. So the
+    # sitting hangs neither on its very last packet nor on how busy the computer is.
+    rate_hz = raw.info["sfreq"]
+    samples = len(rows) + round(_BEYOND_S * rate_hz)
+    journal = folder / "journal.bin" if raw.duration > _BUFFERED_S else None
+    play = Play(rows, rate_hz, channels, samples, speed=1e6, journal=journal)
+    record(play, raw.duration, folder)
     both = [zafu.Recording(source) for source in (raw, folder)]
     powers = [zafu.spectra(each).band_power["power_uv2"].to_numpy() for each in both]
     maps = [zafu.alpha_maps(each).centres.select_dtypes("number").to_numpy() for each in both]

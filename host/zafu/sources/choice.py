@@ -14,7 +14,7 @@ from zafu.sources.spi.wiring import RATES_HZ, Wiring
 SOURCES = ("kit", "spi", "brainflow", "lsl")
 _SIMULATED_PATIENCE_S = 60.0  # nothing can silence that kit but a busy computer
 _OPTIONS = {
-    "lsl": "markers unit",
+    "lsl": "markers unit pulse",
     "brainflow": "markers unit pulse config serial_port mac_address serial_number timeout"
     " other_info ip_address ip_port ip_protocol ip_address_aux ip_port_aux ip_address_anc"
     " ip_port_anc master_board file file_aux file_anc",

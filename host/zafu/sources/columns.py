@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zafu.errors import ZafuError
+from zafu.numerics.motion import first_accelerometer
 from zafu.sessions.session import MAX_CHANNELS
 from zafu.wording import listed
 
@@ -29,6 +30,8 @@ _KINDS = {
     "misc": r"aux|acc\w*|gyro\w*|counter|battery\w*|time ?stamps?|validation\w*|interpolated",
 }
 _LEAST_UV = 0.01  # peak to peak; no EEG is smaller, and in volts none is larger
+_MOSTLY_COUNTING = 0.9
+_UNICORN_COLUMNS, _UNICORN_EEG = 17, 8  # then motion, the battery, a counter and a flag
 _SAY_UNIT = "Say so with --option unit=V, mV, uV, nV, or the microvolts in one count."
 
 
@@ -85,7 +88,7 @@ class Columns:
         self, columns: Sequence[Column], names: Sequence[str], unit: str, first: NDArray[Any]
     ) -> None:
         self.warnings: list[str] = []
-        columns = _renamed(list(columns), names)
+        columns = _renamed(self._by_their_looks(list(columns), first), names)
         eeg = [index for index, column in enumerate(columns) if column.kind == "eeg"]
         pulse = [index for index, column in enumerate(columns) if column.kind == "pulse"][:1]
         rest = [index for index, c in enumerate(columns) if c.kind not in ("eeg", "marker", "")]
@@ -125,6 +128,28 @@ class Columns:
         """Return the rows as the journal holds them."""
         with np.errstate(over="ignore", invalid="ignore"):
             return (rows[:, self._kept] * self._scales).astype(self.dtype, copy=False)
+
+    def _by_their_looks(self, columns: list[Column], first: NDArray[Any]) -> list[Column]:
+        """Set aside the unnamed columns that count, or that are motion or follow it."""
+        unnamed = [
+            i for i, column in enumerate(columns) if not column.label and column.kind == "eeg"
+        ]
+        if len(unnamed) < 2:
+            return columns
+        values = np.nan_to_num(first[:, unnamed].T.astype(float))
+        counts = (np.diff(values) == 1).mean(axis=1) > _MOSTLY_COUNTING
+        motion = first_accelerometer(values) or len(unnamed)
+        if len(unnamed) == _UNICORN_COLUMNS and counts[-3:-1].any():
+            motion = _UNICORN_EEG
+        others = [index for n, index in enumerate(unnamed) if counts[n] or n >= motion]
+        if others and len(others) < len(unnamed):
+            for index in others:
+                columns[index] = Column(f"AUX{index + 1}", "misc")
+            self.warnings.append(
+                f"The unnamed columns {listed([str(index + 1) for index in others], 12)} look like"
+                " motion or counters, and are not taken for EEG. --channels overrules that."
+            )
+        return columns
 
     def _eeg_units_uv(self, eeg: list[Column], unit: str, first: NDArray[Any]) -> list[float]:
         if unit:

@@ -27,6 +27,7 @@ class PacketCounter:
     step: int = 1
     samples: int = 1
     _last: tuple[int, float] | None = None
+    _repeats: int = 0
 
     @property
     def cycle(self) -> int:
@@ -35,20 +36,34 @@ class PacketCounter:
 
     def forget(self) -> None:
         """Note that the device has started afresh."""
-        self._last = None
+        self._last, self._repeats = None, 0
 
     def skips(self, numbers: Times, stamps_s: Times, rate_hz: float) -> Places:
         """Return how many samples are missing before each one."""
         counts = np.nan_to_num(numbers, posinf=0, neginf=0).astype(np.int64)
-        number, stamp_s = self._last or (counts[0], stamps_s[0])
+        first_step = self.step if self.samples == 1 else 0
+        number, stamp_s = self._last or (counts[0] - first_step, stamps_s[0])
         self._last = (counts[-1], stamps_s[-1])
         moves = np.diff(counts, prepend=number) % self.modulus // self.step
         passed = np.diff(stamps_s, prepend=stamp_s) * rate_hz
         skips = np.maximum(moves - 1, 0) * self.samples
         if self.samples == 1:
-            skips[(moves == 0) & (passed > self.cycle / 2)] = self.cycle - 1
+            whole_round = passed > self.cycle / 2
+            skips[(moves == 0) & whole_round] = self.cycle - 1
+            self._credit_repeats(skips, (moves == 0) & ~whole_round)
         # A count that has been reset claims more than there was time for.
         return np.where(skips <= passed + _LONG_CYCLE_S * rate_hz, skips, 0)
+
+    def _credit_repeats(self, skips: Places, repeated: NDArray[np.bool_]) -> None:
+        """A sample that repeats a number stands in for the next, which is then not missing.
+
+        BrainFlow sends one where a Daisy's even packet is lost.
+        """
+        if not (self._repeats or repeated.any()):
+            return
+        for index, repeats in enumerate(repeated):
+            skips[index] = max(skips[index] - self._repeats, 0)
+            self._repeats = self._repeats + 1 if repeats else 0
 
 
 class Placer:
@@ -59,7 +74,7 @@ class Placer:
     """
 
     def __init__(self, rate_hz: float, counter: PacketCounter | None = None) -> None:
-        self._rate_hz = rate_hz
+        self.rate_hz = rate_hz
         self._unit, self._least_s = 1, 0.0
         if counter:
             cycle_s = counter.cycle / rate_hz
@@ -91,7 +106,7 @@ class Placer:
         steps_s = np.diff(stamps_s, prepend=stamps_s[0] if self._last_s is None else self._last_s)
         leaps = (steps_s < _LEAPS_S[0]) | (steps_s > _LEAPS_S[1] + waited_s)
         if leaps.any():
-            undone_s = np.cumsum(np.where(leaps, steps_s - 1 / self._rate_hz, 0))
+            undone_s = np.cumsum(np.where(leaps, steps_s - 1 / self.rate_hz, 0))
             stamps_s, self._shift_s = stamps_s - undone_s, self._shift_s - undone_s[-1]
             self.leaps += int(leaps.sum())
         self._last_s = stamps_s[-1]
@@ -108,13 +123,13 @@ class Placer:
             self._held_s, self._skips = self._held_s[count:], self._skips[count:]
             self.end = int(self._places[-1]) + 1
         found = self._places[known:], self._stamps_s[known:]
-        kept = slice(-round(_KEPT_S * self._rate_hz), None)
+        kept = slice(-round(_KEPT_S * self.rate_hz), None)
         self._places, self._stamps_s = self._places[kept], self._stamps_s[kept]
         return found
 
     def index_at(self, stamp_s: float) -> int:
         """Return the sample of a marker, by the median of the stamps around it."""
-        stamps_s, places, rate_hz = self._stamps_s, self._places, self._rate_hz
+        stamps_s, places, rate_hz = self._stamps_s, self._places, self.rate_hz
         stamp_s += self._shift_s
         rough = float(np.interp(stamp_s, np.maximum.accumulate(stamps_s), places))
         near = np.abs(places - rough) <= MARKER_REACH_S * rate_hz
@@ -129,7 +144,7 @@ class Placer:
         """Return how many held samples can be placed, after noting any loss before the first."""
         if not len(self._stamps_s):
             return 1
-        period_s, held_s = 1 / self._rate_hz, self._held_s
+        period_s, held_s = 1 / self.rate_hz, self._held_s
         steps_s = np.diff(held_s, prepend=self._stamps_s[-1])
         jumps = steps_s - (self._skips + 1) * period_s > max(period_s / 2, self._least_s)
         if not jumps[0]:
@@ -154,7 +169,7 @@ class Placer:
     def _line(self) -> tuple[float, float, float | None]:
         """Return the true period, the earliest stamp that is due, and any jitter."""
         stamps_s, back = self._stamps_s, self._places - self.end
-        nominal_s, recent = 1 / self._rate_hz, round(_FLOOR_S * self._rate_hz)
+        nominal_s, recent = 1 / self.rate_hz, round(_FLOOR_S * self.rate_hz)
         period_s = nominal_s
         if len(stamps_s) >= recent:
             steady_s = (stamps_s[-1] - stamps_s[-recent]) / (back[-1] - back[-recent])

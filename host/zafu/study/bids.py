@@ -11,13 +11,22 @@ import mne
 
 from zafu import __version__
 from zafu.errors import ZafuError, missing_extra
-from zafu.files import load
+from zafu.files import load, session_facts
 from zafu.files.formats.bids import FITTED_RATE, MAKER, SIMULATED_MODEL
 from zafu.files.names import channels_of
 from zafu.files.origin import Origin, origin_of
 from zafu.settings import require
 
 _KEPT_KINDS = ("eeg", "eog", "ecg", "emg")
+_MAKERS = {
+    "muse|mind monitor": "InteraXon",
+    "openbci|obci|cyton|ganglion": "OpenBCI",
+    "unicorn": "g.tec",
+    "actichamp|brainamp|liveamp": "Brain Products",
+    "emotiv": "Emotiv",
+    "enobio": "Neuroelectrics",
+    "neurosky": "NeuroSky",
+}
 
 
 def export_bids(
@@ -68,9 +77,9 @@ def export_bids(
                 allow_preload=True,
                 verbose="error",
             )
-            if about := _about_the_source(origin, raw.info["sfreq"]):
-                sidecar = target.copy().update(extension=".json")
-                mne_bids.update_sidecar_json(sidecar, about, verbose="error")
+            about = _about_the_source(origin, raw.info["sfreq"], session_facts(path) or {})
+            sidecar = target.copy().update(extension=".json")
+            mne_bids.update_sidecar_json(sidecar, about, verbose="error")
     except OSError as error:
         for part in file.parent.glob(f"{file.stem}.*"):  # or they would pass for a whole recording
             part.unlink()
@@ -96,8 +105,11 @@ def _nameless(raw: Any, shift_days: int) -> Any:
     return copy
 
 
-def _about_the_source(origin: Origin, rate_hz: float) -> dict[str, Any]:
-    about: dict[str, Any] = {}
+def _about_the_source(origin: Origin, rate_hz: float, facts: dict[str, Any]) -> dict[str, Any]:
+    """mne-bids would name the maker of the file format, Brain Products, for any amplifier."""
+    source = f"{facts.get('board', '')} {origin.format}".lower()
+    makers = (maker for words, maker in _MAKERS.items() if re.search(words, source))
+    about: dict[str, Any] = {"Manufacturer": next(makers, "n/a")}
     if origin.delay_s:
         about = {"Manufacturer": MAKER, "ManufacturersModelName": "ADS1299"}
         about["SoftwareVersions"] = __version__

@@ -16,9 +16,9 @@ from zafu.sessions.frames import VALUES, unpack_values
 from zafu.sessions.journal import read_entries
 from zafu.sessions.verify import repair, verify
 from zafu.sources.brainflow import board
-from zafu.sources.brainflow.pulse import SlowPulse
 from zafu.sources.choice import Source
 from zafu.sources.libraries import brainflow_library
+from zafu.sources.slow_pulse import SlowPulse
 from zafu.study.bids import export_bids
 
 CYTON_UV = 4.5e6 / 24 / (2**23 - 1)

@@ -34,6 +34,30 @@ for sample in itertools.count():
     if eeg:
         eeg.push_sample([sample], stamp_s)
 """
+# A Muse in Unix time, with its pulse, and a stimulator on LSL's clock. At a line of input a twin
+# with the same id appears, and at the next the first one goes.
+MUSE = """
+import itertools, select, sys, time, pylsl
+def outlet(kind, width, rate_hz, form="float32", name="Muse"):
+    return pylsl.StreamOutlet(pylsl.StreamInfo(name, kind, width, rate_hz, form, name + "00"))
+eeg, ppg, twin = outlet("EEG", 1, 128), outlet("PPG", 3, 64), None
+markers = outlet("Markers", 1, 0, "string", "Stimulator")
+began_s, to_unix_s = pylsl.local_clock(), time.time() - pylsl.local_clock()
+print(flush=True)
+for sample in itertools.count():
+    stamp_s = began_s + sample / 128
+    if select.select([sys.stdin], [], [], max(stamp_s - pylsl.local_clock(), 0))[0]:
+        input()
+        eeg, twin = (None, twin) if twin else (eeg, outlet("EEG", 1, 128))
+    if eeg:
+        eeg.push_sample([sample / 100], stamp_s + to_unix_s)
+    if twin:
+        twin.push_sample([-500], stamp_s + to_unix_s)
+    if sample % 2 == 0:
+        ppg.push_sample([0, -sample, 0], stamp_s + to_unix_s)
+    if sample % 64 == 0:
+        markers.push_sample([str(sample)], stamp_s)
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -111,6 +135,31 @@ def test_a_sender_that_vanishes_is_waited_for_and_nothing_moves(tmp_path, source
     assert len(after) > 0
     assert stored[after] - stored[0] == pytest.approx(after, abs=0.01)
     assert list(events(folder, "marker")["sample"]) == [marked - round(stored[0])]
+
+
+def test_a_muse_keeps_its_pulse_and_markers_and_never_becomes_another_sitter(tmp_path):
+    command, folder = [sys.executable, "-c", MUSE], tmp_path / "s"
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as sender:
+        sender.stdout.readline()
+        with recording("--source", "lsl:Muse", "--duration", 3600, "--out", folder) as recorder:
+            hear(recorder, "Section")
+            print(file=sender.stdin, flush=True)
+            seen = journalled(folder)[0]
+            wait_for(lambda: journalled(folder)[0] > seen + 4 * 128)
+            print(file=sender.stdin, flush=True)
+            hear(recorder, "Waiting for the stream")
+            marks = marker_count(folder)
+            wait_for(lambda: marker_count(folder) > marks + 2)
+        sender.kill()
+    raw, facts = zafu.load(folder), json.loads((folder / "session.json").read_text())
+    numbers, pulse = raw.get_data()[0] * 1e8, raw.get_data(["Pulse"])[0]
+    assert numbers - numbers[0] == pytest.approx(np.arange(len(numbers)), abs=0.1)
+    assert pulse[64:] == pytest.approx(numbers[64:], abs=2)
+    found = events(folder, "marker")
+    assert list(found["sample"] + numbers[0]) == pytest.approx(list(map(int, found.value)), abs=1.1)
+    assert facts["full_scale_uv"] == 1000
 
 
 def test_real_eeg_over_lsl_gives_its_file_s_maps_and_band_powers(tmp_path, data):

@@ -13,10 +13,11 @@ from zafu.errors import ZafuError
 from zafu.settings import require
 from zafu.sources.amplifier import LinkError
 from zafu.sources.brainflow import boards
-from zafu.sources.brainflow.pulse import SlowPulse
 from zafu.sources.columns import Column
 from zafu.sources.libraries import brainflow_library, lsl_library
 from zafu.sources.lsl.inlets import MarkerStreams
+from zafu.sources.placing import Times
+from zafu.sources.slow_pulse import SlowPulse
 from zafu.sources.stamped import Block, StampedAmplifier
 
 _BUFFER_S = 120
@@ -47,12 +48,13 @@ class BrainFlowBoard(StampedAmplifier):
         self.counter = boards.counter_of(self._model)
         self.pulse_is_noise = self._name == "synthetic"
         self._commands = [word for word in options.get("config", "").split(";") if word]
-        if self._model.startswith("cyton") and not self._commands:  # which may change the gain
-            self.full_scale_uv = boards.CYTON_FULL_SCALE_UV
+        self._is_muse = self._model.startswith("muse")
+        if self._is_muse or not self._commands:  # which may change a Cyton's gain
+            self.full_scale_uv = boards.full_scale_uv(self._model)
         self._shim: Any = None
         self._marker_streams: MarkerStreams | None = None
         self._slow_pulse: SlowPulse | None = None
-        self._alive_s = 0.0
+        self._alive_s, self._packet_known = 0.0, False
 
     @property
     def simulated(self) -> bool:
@@ -91,23 +93,26 @@ class BrainFlowBoard(StampedAmplifier):
     def pull(self) -> Block | None:
         if self._shim is None:
             return None
-        data = self._data(0, round(self.rate_hz))
-        if data.shape[1]:
+        data = self._data(0, self._whole_packets())
+        arrived_s, skips = data[self._about["timestamp_channel"]], np.zeros(data.shape[1], np.int64)
+        if len(skips):
             self._alive_s = time.monotonic()
-        stamps_s, skips = data[self._about["timestamp_channel"]], np.zeros(data.shape[1], np.int64)
-        if not self._plays:  # they are the wall clock's, which may be set
-            stamps_s = stamps_s + (time.monotonic() - time.time())
         if self.counter and len(skips):
             numbers = data[self._about["package_num_channel"]]
-            skips = self.counter.skips(numbers, stamps_s, self.rate_hz)
+            if self._is_muse:
+                arrived_s = boards.unspread(arrived_s, numbers, self.rate_hz)
+            if self._model == "muse_s_athena" and not self._packet_known:
+                samples = boards.samples_a_packet(numbers)
+                self.counter.samples, self._packet_known = samples or 2, bool(samples)
+            skips = self.counter.skips(numbers, self._steady(arrived_s), self.rate_hz)
+        stamps_s = self._steady(arrived_s)
         rows: Any = np.column_stack([stamps_s, skips, *data[self._rows]])
         if self._pulse and self._slow_pulse:
             preset, row, stamp_row = self._pulse
             slow = self._data(preset, None)
-            sign = -1 if self._model.startswith("muse") else 1  # more blood reflects less light
+            sign = -1 if self._is_muse else 1  # more blood reflects less light
             self._slow_pulse.add_pulse(sign * slow[row], slow[stamp_row])
             silent = time.monotonic() - self._alive_s > _FLUSH_S
-            arrived_s = data[self._about["timestamp_channel"]]
             rows = self._slow_pulse.joined(rows, arrived_s, skips, everything=silent)
         elif self._pulse:
             rows = np.column_stack([rows, data[self._pulse[1]]])
@@ -131,13 +136,25 @@ class BrainFlowBoard(StampedAmplifier):
             )
         return True
 
+    def _steady(self, stamps_s: Times) -> Times:
+        """A live board's stamps are the wall clock's, which may be set."""
+        return stamps_s if self._plays else stamps_s + (time.monotonic() - time.time())
+
+    def _whole_packets(self) -> int:
+        """Return how many rows to take: a second's at most, and no part of a Muse's packet."""
+        most = round(self.rate_hz)
+        if not (self._is_muse and self.counter):
+            return most
+        waiting = min(self._asked(self._shim.get_board_data_count), most)
+        return waiting - waiting % self.counter.samples
+
     def _description(self, preset: int) -> dict[str, Any]:
         return self._library.BoardShim.get_board_descr(self._model_number, preset)
 
     def _pulse_place(self) -> tuple[int, int, int] | None:
         """Return the preset that holds the pulse, its row, and the row of its stamps."""
         wanted = self.options.get("pulse", "").lower()
-        found = re.fullmatch(r"off|(ppg|analog)([1-9])?|", wanted)
+        found = re.fullmatch(r"off|(ppg|analog)([1-9]\d?)?|", wanted)
         require(
             bool(found), "--option pulse", wanted, "off, ppg or analog, with or without a number"
         )
@@ -147,8 +164,10 @@ class BrainFlowBoard(StampedAmplifier):
         for preset in sorted(self._library.BoardShim.get_board_presets(self._model_number)):
             about = self._description(preset)
             rows = about.get(f"{kind}_channels", [])
-            # The second optical channel is the infrared one.
-            number = int(found[2] or min(2 if kind == "ppg" else 1, len(rows)))
+            usual = 2 if kind == "ppg" else 1  # the second light is the infrared one
+            if kind == "ppg" and not rows:  # and the third of a Muse Athena's
+                rows, usual = about.get("optical_channels", []), 3
+            number = int(found[2] or min(usual, len(rows)))
             if 0 < number <= len(rows) and (not self._plays or _FILES[preset] in self.options):
                 command = boards.pulse_command(self._model)
                 command = boards.ANALOG_MODE if kind == "analog" else command
@@ -160,7 +179,7 @@ class BrainFlowBoard(StampedAmplifier):
 
     def _parameters(self) -> Any:
         parameters = self._library.BrainFlowInputParams()
-        for key, text in self.options.items():
+        for key, text in {**boards.default_options(self._name), **self.options}.items():
             if key in _FILES.values() and not Path(text).is_file():
                 raise ZafuError(f"{text} is no file. Check --option {key}.")
             if key == "master_board":
@@ -198,8 +217,13 @@ class BrainFlowBoard(StampedAmplifier):
                 shim.release_session()
 
     def _data(self, preset: int, most: int | None) -> Any:
+        if most == 0:  # which BrainFlow refuses
+            return np.zeros((self._about["num_rows"], 0))
+        return self._asked(self._shim.get_board_data, most, preset)
+
+    def _asked(self, function: Any, *arguments: Any) -> Any:
         try:
-            return self._call(self._shim.get_board_data, most, preset)
+            return self._call(function, *arguments)
         except LinkError:
             self._release_board()
             raise

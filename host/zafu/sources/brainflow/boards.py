@@ -5,8 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from zafu.errors import ZafuError
-from zafu.sources.placing import PacketCounter
+from zafu.sources.placing import PacketCounter, Times
 
 _SHORT = {"daisy": "cyton_daisy", "playback": "playback_file", "muse2": "muse_2", "muses": "muse_s"}
 # Modulus, step and samples to a number, as BrainFlow's drivers fill the package channel.
@@ -14,12 +16,14 @@ _COUNTERS = {
     r"cyton_daisy": (256, 2, 1),
     r"ganglion(_native)?": (100, 1, 2),
     r"muse_(2|s|2016)(_bled)?": (65536, 1, 12),
+    r"muse_s_athena": (256, 1, 2),  # the low byte; with four samples in its lighter presets
     r"unicorn": (2**24, 1, 1),
     r"synthetic|cyton|(cyton|cyton_daisy|ganglion)_wifi|freeeeg32": (256, 1, 1),
 }
 _PULSE_ON = {r"muse_2(_bled)?": "p50", r"muse_s(_bled)?": "p61"}
 ANALOG_MODE = "/2"
-CYTON_FULL_SCALE_UV = 187_500.0
+_FULL_SCALES_UV = {r"cyton.*": 187_500.0, r"muse_s_athena": 725.0, r"muse_.*": 1000.0}
+_LONGEST_PACKET_S = 0.5  # stamps that span more were spread over a dropout
 
 
 def board_named(name: str, boards: Any) -> tuple[str, int]:
@@ -50,3 +54,31 @@ def is_any_nearby(board: str, options: Mapping[str, str]) -> bool:
 def pulse_command(board: str) -> str | None:
     """Return what switches a board's optical sensor on, if it needs that."""
     return next((word for pattern, word in _PULSE_ON.items() if re.fullmatch(pattern, board)), None)
+
+
+def full_scale_uv(board: str) -> float | None:
+    """Return a board's range at its default gain, if that is known."""
+    return next(
+        (uv for pattern, uv in _FULL_SCALES_UV.items() if re.fullmatch(pattern, board)), None
+    )
+
+
+def default_options(board: str) -> dict[str, str]:
+    """BrainFlow assumes a Ganglion's firmware 3, and then misreads or misses one with 2."""
+    return {"other_info": "fw:auto"} if board in ("ganglion", "ganglion_native") else {}
+
+
+def samples_a_packet(numbers: Times) -> int | None:
+    """Return how many rows usually share a number, if there are enough packets to tell."""
+    lengths = np.diff(np.flatnonzero(np.diff(numbers)))
+    return int(np.median(lengths)) if len(lengths) else None
+
+
+def unspread(stamps_s: Times, numbers: Times, rate_hz: float) -> Times:
+    """Count a Muse's stamps back from its packet's last, where they were spread over a dropout."""
+    rows = np.arange(len(numbers))
+    lasts = np.r_[np.flatnonzero(np.diff(numbers)), len(numbers) - 1]
+    last = lasts[np.searchsorted(lasts, rows)]
+    first = np.r_[0, lasts[:-1] + 1][np.searchsorted(lasts, rows)]
+    spread = stamps_s[last] - stamps_s[first] > _LONGEST_PACKET_S
+    return np.where(spread, stamps_s[last] - (last - rows) / rate_hz, stamps_s)

@@ -15,16 +15,19 @@ OWN_PREFIX = f"zafu-{os.getpid()}-"
 ANSWER_S = 10.0
 _BUFFER_S = 120
 _SAME_CLOCK_S = 0.005
+UNIX_S = 1e9
+"""A stamp above this counts from 1970, as muse-lsl's and BlueMuse's do by default."""
 _LOOK_S = 0.25
 _MOST_MARKERS = 256  # at a time
 
 
 class Inlet:
-    """Reads a stream. liblsl itself follows a sender that restarts with the same source id."""
+    """Reads a stream. To ``recover`` is to follow any sender that has the same source id."""
 
-    def __init__(self, pylsl: Any, info: Any) -> None:
+    def __init__(self, pylsl: Any, info: Any, *, recover: bool) -> None:
         self.info = info
-        self.raw = pylsl.StreamInlet(info, _BUFFER_S, recover=True, as_numpy=True)
+        self.lost = False
+        self.raw = pylsl.StreamInlet(info, _BUFFER_S, recover=recover, as_numpy=True)
         self._lost_error = pylsl.util.LostError
         self._correction_s: float | None = None
 
@@ -39,6 +42,7 @@ class Inlet:
         try:
             return self.raw.pull_chunk(0.0, most)
         except self._lost_error:
+            self.lost = True
             return np.zeros((0, 0)), np.zeros(0)
 
 
@@ -56,7 +60,8 @@ def is_markers(info: Any) -> bool:
 class MarkerStreams:
     """Follows ``all`` marker streams, ``none``, or those in a list of names."""
 
-    def __init__(self, pylsl: Any, resolver: Any, wanted: str) -> None:
+    def __init__(self, pylsl: Any, resolver: Any, wanted: str, amplifier_id: str = "") -> None:
+        self._amplifier_id = amplifier_id
         self._pylsl = pylsl
         self._resolver = resolver
         self._all = wanted.lower() == "all"
@@ -82,8 +87,13 @@ class MarkerStreams:
             inlet.correction_s(ANSWER_S)
         return sorted(name for name, *_ in self._inlets)
 
-    def pull(self, correction_s: float, host: str | None = None) -> list[tuple[float, str]]:
-        """Return the new markers, in the clock of this host, which has this correction."""
+    def pull(
+        self, correction_s: float, host: str | None = None, *, unix: bool = False
+    ) -> list[tuple[float, str]]:
+        """Return the new markers in Unix time, or else in the LSL clock of this host.
+
+        ``correction_s`` takes that clock to this computer's.
+        """
         if time.monotonic() - self._looked_s > _LOOK_S:
             self._look()
         for inlet in self._inlets.values():
@@ -93,12 +103,21 @@ class MarkerStreams:
                     # A stream with a rate repeats its present code.
                     idle = text in ("", "0", self._last.get(inlet))
                     self._last[inlet] = text
-                    if not (idle and inlet.info.nominal_srate()):
+                    of_the_line = (
+                        self._amplifier_id and inlet.info.source_id() == self._amplifier_id
+                    )
+                    released = of_the_line and text in ("0", "-1")
+                    if not (released or (idle and inlet.info.nominal_srate())):
                         self._unplaced.append((inlet, float(stamp_s), text))
         waiting, self._unplaced, markers = self._unplaced, [], []
+        to_unix_s = _to_unix_s(self._pylsl) if waiting else 0.0
         for inlet, stamp_s, text in waiting:
-            if (own_s := inlet.correction_s()) is None:
+            if stamp_s > UNIX_S:
+                markers.append((stamp_s if unix else stamp_s - to_unix_s - correction_s, text))
+            elif (own_s := inlet.correction_s()) is None:
                 self._unplaced.append((inlet, stamp_s, text))
+            elif unix:
+                markers.append((stamp_s + own_s + to_unix_s, text))
             elif inlet.info.hostname() == host and abs(own_s - correction_s) < _SAME_CLOCK_S:
                 markers.append((stamp_s, text))  # two estimates of one clock would only add noise
             else:
@@ -111,8 +130,15 @@ class MarkerStreams:
             wanted = is_markers(info) if self._all else info.name() in self._names
             own = info.source_id().startswith(OWN_PREFIX)
             if wanted and not own and identity(info) not in self._inlets:
-                self._inlets[identity(info)] = inlet = Inlet(self._pylsl, info)
+                self._inlets[identity(info)] = inlet = Inlet(self._pylsl, info, recover=True)
                 inlet.correction_s()
+
+
+def _to_unix_s(pylsl: Any) -> float:
+    """Return what takes LSL's clock to Unix time, by the least interrupted of three readings."""
+    readings = [(pylsl.local_clock(), time.time(), pylsl.local_clock()) for _ in range(3)]
+    before_s, unix_s, after_s = min(readings, key=lambda reading: reading[2] - reading[0])
+    return unix_s - (before_s + after_s) / 2
 
 
 def _text(value: Any) -> str:

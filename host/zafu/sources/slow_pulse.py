@@ -44,7 +44,7 @@ class SlowPulse:
             self._pulse = np.vstack([self._pulse, more])[-_KEPT:]
 
     def joined(
-        self, rows: NDArray[np.float64], stamps_s: Times, skips: Places, *, everything: bool
+        self, rows: NDArray[np.float64], stamps_s: Times, skips: Places | int, *, everything: bool
     ) -> NDArray[np.float64]:
         """Take rows, and return the oldest ones with the pulse as one more column."""
         times_s = self._paces[0].times_s(stamps_s, skips) if len(rows) else stamps_s
