@@ -1,6 +1,7 @@
 """Reading small text files as people save them."""
 
 import codecs
+import logging
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,10 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Return a TOML file's content."""
+    text = read_text(path, MAX_TOML_BYTES)
+    if warning := code_page_warning(path):
+        logging.getLogger("zafu").warning("%s", warning)
     try:
-        return tomllib.loads(read_text(path, MAX_TOML_BYTES))
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ZafuError(f"{path} is not valid TOML: {error}.") from error

@@ -95,3 +95,12 @@ def pulse_at(beats_s: FloatArray, rate_hz: float = 100) -> FloatArray:
     parts = ((0.15, 1, 0.045), (0.25, 0.5, 0.06), (0.42, 0.3, 0.06))
     values = sum(size * np.exp(-0.5 * ((ages_s - at) / sd) ** 2) for at, size, sd in parts)
     return values + np.random.default_rng(0).normal(0, 0.003, len(times_s))
+
+
+def ecg_at(beats_s: FloatArray, rate_hz: float = 250) -> FloatArray:
+    """Return an ECG in millivolts, with an R wave 0.1 s after each of these times."""
+    times_s = np.arange(round((beats_s[-1] + 1) * rate_hz)) / rate_hz
+    ages_s = times_s - beats_s[(np.searchsorted(beats_s, times_s) - 1).clip(0)]
+    parts = ((0.1, 1, 0.01), (0.13, -0.2, 0.01), (0.35, 0.25, 0.04))
+    values = sum(height * np.exp(-0.5 * ((ages_s - s) / sd) ** 2) for s, height, sd in parts)
+    return values + np.random.default_rng(0).normal(0, 0.01, len(times_s))

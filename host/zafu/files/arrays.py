@@ -1,6 +1,5 @@
 """Turning a reader's arrays into an MNE ``Raw``: names, units, gaps and markers."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,18 +9,16 @@ import numpy as np
 
 from zafu.errors import ZafuError
 from zafu.files.channels import looks
-from zafu.files.channels.labels import is_numbered, never_eeg
-from zafu.files.channels.not_eeg import not_eeg, overruled, tell_of
+from zafu.files.channels.labels import is_numbered
+from zafu.files.channels.sorting import Channels, sort_channels
 from zafu.files.flags import Flagged
-from zafu.files.names import electrode, kind_of
+from zafu.files.names import kind_of
 from zafu.files.options import MAX_VALUES, LoadOptions, require_room
 from zafu.files.origin import ADS1299_FULL_SCALE_UV, Origin
 from zafu.files.scale import PLAUSIBLE_UV, typical_size
-from zafu.files.triggers import are_sparse_codes, code_onsets, names_markers
+from zafu.files.triggers import are_sparse_codes, code_onsets, names_markers, told_apart
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, runs
 from zafu.wording import rounded
-
-_PULSE_SENSOR = re.compile(r"(?i)(?<![a-z])(hr|ir|infrared|red|green|optical|light)(?![a-z])")
 
 
 @dataclass
@@ -53,7 +50,7 @@ def as_raw(path: Path, signals: Signals, options: LoadOptions, origin: Origin) -
     rate_hz = signals.rate_hz
     if signals.values.shape[1] < 2:
         raise ZafuError(f"{path} holds fewer than two samples. Is it the right file?")
-    labels, kinds = _named(path, signals, options, origin)
+    labels, kinds = _named(signals, options, origin)
     _to_volts(path, signals, kinds, options, origin)
 
     markers = [*signals.markers, *_coded_markers(signals, labels, kinds, origin)]
@@ -71,7 +68,7 @@ def _coded_markers(
     signals: Signals, labels: list[str], kinds: list[str], origin: Origin
 ) -> list[tuple[float, str]]:
     """Return the events of channels that are no signals, if their names or looks say markers."""
-    markers = []
+    onsets = {}
     for label, kind, values in zip(labels, kinds, signals.values, strict=True):
         if kind != "misc" or not (names_markers(label) or is_numbered(label)):
             continue
@@ -79,10 +76,10 @@ def _coded_markers(
         if names_markers(label):
             codes[codes == np.median(codes)] = 0  # some rest at -1 or 255
         if (names_markers(label) or are_sparse_codes(codes)) and (found := code_onsets(codes)):
-            places = np.arange(len(codes)) if signals.places is None else signals.places
-            markers += [(places[row] / signals.rate_hz, name) for row, name in found]
+            onsets[label] = found
             origin.warn(f"{label} is taken for markers, and gives {len(found):,} events.")
-    return markers
+    places = np.arange(signals.values.shape[1]) if signals.places is None else signals.places
+    return [(places[row] / signals.rate_hz, name) for row, name in told_apart(onsets)]
 
 
 def _with_gaps(path: Path, signals: Signals, kinds: list[str]) -> tuple[FloatArray, BoolArray]:
@@ -112,42 +109,28 @@ def _with_gaps(path: Path, signals: Signals, kinds: list[str]) -> tuple[FloatArr
     return np.repeat(values, steps, axis=1), gaps
 
 
-def _named(
-    path: Path, signals: Signals, options: LoadOptions, origin: Origin
-) -> tuple[list[str], list[str]]:
+def _named(signals: Signals, options: LoadOptions, origin: Origin) -> tuple[list[str], list[str]]:
     """Return each channel's name and MNE type."""
     labels = _distinct(signals.labels)
     kinds = [signals.kinds.get(label) or kind_of(label) for label in signals.labels]
-    eeg = [label for label, kind in zip(labels, kinds, strict=True) if kind == "eeg"]
-    aside = {label: f"in {unit}" for label, unit in signals.foreign.items() if label in eeg}
-    if not signals.vouched:
-        parts = looks.segments(signals.values.shape[1], signals.rate_hz)
-        unproven = {
-            label: np.array([channel[part] for part in parts])
-            for label, channel, volts in zip(labels, signals.values, signals.volts, strict=True)
-            if label in eeg and not volts
-        }
-        aside |= not_eeg([n for n in eeg if n not in aside], unproven, signals.rate_hz)
-    if len(labels) == 1 and _PULSE_SENSOR.search(labels[0]):
-        aside = {}  # the lone signal's look tells, below, whether this is a pulse wave
-    origin.sorted, origin.named = True, bool(options.names)
-    names = overruled(labels, eeg, aside, options.names) if options.names else labels
-    kinds = [
-        "misc" if old in aside else kind if new == old else kind_of(new)
-        for old, new, kind in zip(labels, names, kinds, strict=True)
-    ]
-    tell_of(aside, origin)
-    if kinds.count("eeg") == 1 and len(eeg) == len(labels) and not options.names:
-        index = kinds.index("eeg")
-        stated = signals.volts[index] or options.volts or signals.kinds
-        named = electrode(names[index]) or "eeg" in names[index].lower()
-        if not (stated or named) and looks.is_slow(signals.values[index], signals.rate_hz):
-            names[index], kinds[index] = "Pulse", "bio"
-            origin.warn(f"{path.name} is taken for a pulse. If it is EEG, name it with --channels.")
-        elif why := never_eeg(names[index]):
-            kinds[index] = "misc"
-            tell_of({names[index]: why}, origin)
-    return names, kinds
+    parts = looks.segments(signals.values.shape[1], signals.rate_hz)
+
+    def read_segments(wanted: list[str]) -> FloatArray:
+        rows = [labels.index(label) for label in wanted]
+        return np.stack([signals.values[rows, part] for part in parts], axis=1)
+
+    channels = Channels(
+        dict(zip(labels, kinds, strict=True)),
+        signals.rate_hz,
+        read_segments,
+        unitless=[label for label, volts in zip(labels, signals.volts, strict=True) if not volts],
+        foreign=signals.foreign,
+        placed=labels if options.volts and len(labels) == 1 else (),
+        vouched=signals.vouched,
+    )
+    found = sort_channels(channels, options.names, origin)
+    origin.named = True
+    return list(found), list(found.values())
 
 
 def hold(channel: FloatArray, absent: np.ndarray) -> None:

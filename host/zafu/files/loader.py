@@ -14,8 +14,8 @@ import numpy as np
 from zafu.errors import ZafuError
 from zafu.files import containers, marks
 from zafu.files.channels import looks
-from zafu.files.channels.not_eeg import not_eeg, overruled, tell_of
-from zafu.files.formats import bids, unread, vendors
+from zafu.files.channels.sorting import Channels, named_channels, sort_channels
+from zafu.files.formats import bids, bids_physio, unread, vendors
 from zafu.files.formats.edf import read_edf
 from zafu.files.formats.matlab import read_matlab
 from zafu.files.formats.muselab import is_muselab, read_muselab
@@ -30,6 +30,7 @@ from zafu.files.options import MAX_RATE_HZ, LoadOptions, require_room
 from zafu.files.origin import Origin, origin_of, require_companion
 from zafu.files.positions import apply_montage
 from zafu.files.scale import amplitude_warning, rescale
+from zafu.numerics.windows import FloatArray
 from zafu.sessions.session import read_facts
 
 Source: TypeAlias = str | Path | mne.io.BaseRaw
@@ -133,6 +134,8 @@ def _read(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseRaw:
         origin.sorted = True
         return read_session(folder, origin)
     path = _main_file(path)
+    if bids_physio.sidecars_of(path):
+        return bids_physio.read_physio(path, options, origin)
     if containers.container_of(path):
         return _read_packed(path, options, origin)
     origin.format, origin.files = "a table of samples", [path]
@@ -190,42 +193,52 @@ def _main_file(path: Path) -> Path:
 
 
 def _read_text(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseRaw:
-    from zafu.files.text.tables import read_table  # pandas is slow to import
+    # These need pandas, which is slow to import.
+    from zafu.files.formats.labchart import is_labchart, read_labchart
+    from zafu.files.text.beat_lists import is_beat_report, read_beat_report
+    from zafu.files.text.tables import read_table
 
     unread.refuse_if_known(path)
-    reader = read_sd_log if is_sd_log(path) else read_muselab if is_muselab(path) else read_table
-    return reader(path, options, origin)
+    for recognises, reader in (
+        (is_sd_log, read_sd_log),
+        (is_muselab, read_muselab),
+        (is_labchart, read_labchart),
+        (is_beat_report, read_beat_report),
+    ):
+        if recognises(path):
+            return reader(path, options, origin)
+    return read_table(path, options, origin)
 
 
 def _sort_channels(raw: Any, options: LoadOptions, origin: Origin) -> None:
-    """Set aside the channels that do not prove to be EEG, unless ``--channels`` names them."""
-    labels = list(raw.ch_names)
-    eeg = [name for name in channels_of(raw, "eeg") if kind_of(name) == "eeg"]
-    aside: dict[str, str] = {}
-    if not origin.sorted:
-        aside, origin.set_aside = origin.set_aside, {}
-        rest, rate_hz = [name for name in eeg if name not in aside], raw.info["sfreq"]
-        unproven = {}
-        if picks := [labels.index(name) for name in origin.unitless]:
-            parts = looks.segments(raw.n_times, rate_hz)
-            values = [raw.get_data(picks, part.start, part.stop, verbose="error") for part in parts]
-            unproven = dict(zip(origin.unitless, 1e6 * np.stack(values, axis=1), strict=True))
-        placed = np.isfinite(positions_m(raw, rest)).all(axis=1)
-        aside |= not_eeg(rest, unproven, rate_hz, set(np.array(rest, object)[placed]))
-    kinds = {}
-    if options.names:
-        names = overruled(labels, eeg, aside, options.names)
-        spare = {name for name in channels_of(raw, "misc") if name not in eeg}
-        kinds = {
-            new: kind_of(new)
-            for old, new in zip(labels, names, strict=True)
-            if old in spare and new != old
-        }
-        raw.rename_channels(dict(zip(labels, names, strict=True)), verbose="error")
-    kinds |= dict.fromkeys(aside, "misc")
-    raw.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
-    tell_of(aside, origin)
-    origin.sorted = True
+    """Type the channels of a file that MNE opened, and apply ``--channels``."""
+    labels, rate_hz = list(raw.ch_names), raw.info["sfreq"]
+    kinds = {
+        name: kind_of(name) if kind == "eeg" else kind
+        for name, kind in zip(labels, raw.get_channel_types(), strict=True)
+    }
+
+    def read_segments(wanted: list[str]) -> FloatArray:
+        picks, parts = [labels.index(n) for n in wanted], looks.segments(raw.n_times, rate_hz)
+        values = [raw.get_data(picks, part.start, part.stop, verbose="error") for part in parts]
+        is_eeg = np.array([kinds[name] == "eeg" for name in wanted])
+        return np.stack(values, axis=1) * np.where(is_eeg, 1e6, 1.0)[:, None, None]
+
+    if origin.sorted:
+        found = named_channels(kinds, options.names)
+    else:
+        placed = np.array(labels, object)[np.isfinite(positions_m(raw, labels)).all(axis=1)]
+        channels = Channels(
+            kinds, rate_hz, read_segments, origin.unitless, origin.foreign_units, list(placed)
+        )
+        found = sort_channels(channels, options.names, origin)
+    raw.rename_channels(dict(zip(labels, found, strict=True)), verbose="error")
+    changed = {
+        n: kind
+        for (n, kind), was in zip(found.items(), raw.get_channel_types(), strict=True)
+        if kind != was
+    }
+    raw.set_channel_types(changed, on_unit_change="ignore", verbose="error")
 
 
 def _finish(
@@ -239,7 +252,7 @@ def _finish(
     if not origin.named:
         _sort_channels(raw, options, origin)
     origin.reference = drop_shared_reference(raw) or origin.reference
-    tidy_channels(raw)
+    tidy_channels(raw, origin.set_aside)
     if options.montage and channels_of(raw, "eeg"):
         apply_montage(raw, options.montage, origin)
     if options.invert:

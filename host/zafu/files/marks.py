@@ -32,6 +32,7 @@ def annotate_triggers(raw: Any, origin: Origin | None = None) -> None:
         codes = _whole_channel(raw, name).round().astype(np.int64)
         if name == "Status":
             codes &= 0xFFFF  # the higher bits are BioSemi's own flags
+            codes &= ~(np.bitwise_and.reduce(codes) & 0xFF00)  # an unplugged input reads as 1
         steps = np.flatnonzero(np.diff(codes)) + 1
         steps = steps[(codes[steps] != 0) & (codes[steps] != np.median(codes))]
         if len(steps) > _MAX_TRIGGERS or not looks_like_marks(codes):
@@ -67,7 +68,10 @@ def add_sections(raw: Any, given: str | Path, origin: Origin) -> None:
     ):
         spans, where = [_inline(part, raw.duration) for part in text.split(",")], "--sections"
     else:
-        spans, where = list(read_spans(Path(given), raw, ("name", "start", "end"))), str(given)
+        spans, where = (
+            list(read_spans(Path(given), raw, ("name", "start", "end"), origin)),
+            str(given),
+        )
         _note_file(Path(given), origin)
         if any(span.name.startswith("section/") for span in spans):  # a session's events.tsv
             spans = [span for span in spans if span.name.startswith("section/")]
@@ -94,7 +98,7 @@ def add_sections(raw: Any, given: str | Path, origin: Origin) -> None:
 
 def add_events(raw: Any, path: Path, origin: Origin) -> None:
     """Add the events of a table with onsets in seconds, and names."""
-    events = list(read_spans(path, raw, ("start", "duration", "name")))
+    events = list(read_spans(path, raw, ("start", "duration", "name"), origin))
     _note_file(path, origin)
     inside = [event for event in events if 0 <= event.start_s < raw.duration]
     if not inside:

@@ -1,7 +1,7 @@
 """What a channel's label means: its 10-5 name, its position, or that it is not EEG at all."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
 
@@ -15,8 +15,9 @@ _PREFIX = re.compile(r"^(eeg|raw|pol)[\s_.:-]+(?=[a-z])", re.IGNORECASE)
 _REFERENCE = re.compile(r"\s*[-_:]\s*(ref|le|ar|avg?|car|[am][12]|a1a2|m1m2)$", re.IGNORECASE)
 _SOCKET = re.compile(r"\s+\[\w{1,4}\]$")  # the amplifier's input, as in FC3 [F3]
 _KINDS = {
-    "bio": r"(finger |wrist )?(pulse|puls|ppg|pleth\w*|bvp|abp|art|bp|pressure|sphygmo\w*)",
-    "ecg": r"ecg|ekg",
+    "bio": r"(finger |wrist )?(pulse|puls|ppg|plet|pleth\w*|cardiac|bvp"
+    r"|abp|art|bp|pressure|sphygmo\w*)",
+    "ecg": r"ecg|ekg|electrocardio\w*|lead ?i{1,3}|av[rlf]|mli{2,3}|^v(?=[xyz]$)",
     "eog": r"[hvlr]?eog[a-z]*|loc|roc",
     "emg": r"emg|chin",
     "resp": r"resp\w*|rsp|breath\w*|airflow|thorax|abdomen",
@@ -24,7 +25,7 @@ _KINDS = {
     "misc": r"acc|accel\w*|a[xyz]|gyro?\w*|aux|analog|digital|temp|temperature|battery|s[ap]o2"
     r"|photo ?sensor|photodiode"
     r"|ergo?|event|marker|trigger|status|photic|counter|timestamps?|unused|leadoff"
-    r"|pulse ?rate|heart ?rate",
+    r"|(pulse|heart|resp\w*|breath\w*) ?(rate|freq\w*)|bpm",
 }
 _CLOSE_M = 0.04  # as O1 is to Oz
 _HEADBAND = 4
@@ -118,10 +119,11 @@ def renamed(labels: Sequence[str], candidates: Sequence[str], names: Sequence[st
     return result
 
 
-def tidy_channels(raw: mne.io.BaseRaw) -> None:
+def tidy_channels(raw: mne.io.BaseRaw, set_aside: Collection[str] = ()) -> None:
     """Type and respell a freshly read recording's channels, and attach known positions."""
     kinds = {name: kind for name in channels_of(raw, "eeg") if (kind := kind_of(name)) != "eeg"}
-    kinds |= {name: "bio" for name in channels_of(raw, "misc") if kind_of(name) == "bio"}
+    spare = [name for name in channels_of(raw, "misc") if name not in set_aside]
+    kinds |= {name: "bio" for name in spare if kind_of(name) == "bio"}
     if any(map(electrode, raw.ch_names)):  # beside a named cap, these are BioSemi's spare inputs
         kinds |= {name: "misc" for name in raw.ch_names if re.fullmatch(r"EXG\d", name)}
     raw.set_channel_types(kinds, on_unit_change="ignore", verbose="error")

@@ -12,7 +12,7 @@ MAX_RATE_HZ = 100_000
 MAX_VALUES = 250_000_000
 """Of a format that has to be read into memory whole: 2 GB."""
 _VOLTS = {"v": 1.0, "volt": 1.0, "mv": 1e-3, "millivolt": 1e-3, "uv": 1e-6, "microvolt": 1e-6}
-_VOLTS |= {"nv": 1e-9, "nanovolt": 1e-9}
+_VOLTS |= {"nv": 1e-9, "nanovolt": 1e-9, "milliv": 1e-3, "microv": 1e-6}
 
 
 def volts_per(unit: str) -> float | None:

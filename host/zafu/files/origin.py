@@ -40,6 +40,10 @@ class Origin:
     """The channels that were not taken for EEG, each with the reason."""
     unitless: list[str] = field(default_factory=list)
     """The channels of a binary file that state no unit, so that their looks must tell."""
+    foreign_units: dict[str, str] = field(default_factory=dict)
+    """The units of a binary file's channels that are no voltages."""
+    epoched: bool = False
+    """Whether the recording is a file's epochs, end to end."""
     columns: list[list[str]] = field(default_factory=list)
     """A table's headings, each with its role. An empty role stands for the next channel."""
     reference: str | None = None

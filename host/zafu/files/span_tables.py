@@ -9,12 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from zafu.errors import ZafuError
+from zafu.files import psychopy
 from zafu.files.events import Section
+from zafu.files.origin import Origin
+from zafu.files.text.delimited import MISSING_WORDS
 from zafu.files.text.numbers import ungrouped
 from zafu.sessions.session import Event
 from zafu.text import PLAIN_CHARACTERS, read_text
+from zafu.wording import listed
 
 MAX_BYTES = 10_000_000
+_TOP_ROWS = 20  # among which the headings must be
 _HEADINGS = {
     "start": ("onset", "start", "begin", "from", "time"),
     "end": ("end", "stop", "to", "offset"),
@@ -42,9 +47,7 @@ def seconds_in(text: str) -> float | None:
     return total if math.isfinite(total) else None
 
 
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    text = unicodedata.normalize("NFC", read_text(path, MAX_BYTES))
-    lines = text.translate(PLAIN_CHARACTERS).split("\n")
+def _rows(path: Path, lines: list[str]) -> list[tuple[int, list[str]]]:
     filled = {
         index: line
         for index, line in enumerate(lines, 1)
@@ -90,11 +93,47 @@ def _ungroup(rows: list[tuple[int, list[str]]], columns: set[int], *, whole: boo
             cells[index] = cell if seconds_in(cell) is not None else cells[index]
 
 
-def read_spans(path: Path, raw: Any, order: tuple[str, ...]) -> Iterator[Section]:
+def _is_missing(role: str, cell: str) -> bool:
+    """An event may well be called "none", but a time cannot."""
+    missing = ("n/a",) if role in ("name", "value") else MISSING_WORDS
+    return cell in ("", "NA") or cell.lower() in missing
+
+
+def _psychopy_spans(rows: list[tuple[int, list[str]]]) -> list[Section]:
+    """Return an event for each time that one of PsychoPy's components started."""
+    for top, (_, headings) in enumerate(rows[:_TOP_ROWS]):
+        spans = []
+        for name, (started, stopped) in psychopy.component_columns(headings).items():
+            for _, cells in rows[top + 1 :]:
+                cell_in = dict(enumerate(cells))
+                if (start_s := seconds_in(cell_in.get(started, ""))) is not None:
+                    end_s = None if stopped is None else seconds_in(cell_in.get(stopped, ""))
+                    spans.append(Section(name, start_s, max(end_s or start_s, start_s)))
+        if spans:
+            return sorted(spans, key=lambda span: span.start_s)
+    return []
+
+
+def read_spans(path: Path, raw: Any, order: tuple[str, ...], origin: Origin) -> Iterator[Section]:
     """Yield a table's spans. Without headings, its times are in ``order`` and its text the name."""
-    rows = _rows(path)
+    content = unicodedata.normalize("NFC", read_text(path, MAX_BYTES))
+    lines = content.translate(PLAIN_CHARACTERS).split("\n")
+    logged = psychopy.logged_events(lines)
+    rows = [] if logged else _rows(path, lines)
+    if events := logged or _psychopy_spans(rows):
+        origin.warn_of(path, [psychopy.NOTE])
+        yield from events
+    else:
+        yield from _table_spans(path, rows, raw, order, origin)
+
+
+def _table_spans(
+    path: Path, rows: list[tuple[int, list[str]]], raw: Any, order: tuple[str, ...], origin: Origin
+) -> Iterator[Section]:
     headed = (
-        index for index, row in enumerate(rows[:20]) if {"start", "sample"} & set(_columns(row[1]))
+        index
+        for index, row in enumerate(rows[:_TOP_ROWS])
+        if {"start", "sample"} & set(_columns(row[1]))
     )
     top = next(headed, None)
     cure = f"Give it the columns {', '.join(order)}, with times in seconds."
@@ -114,11 +153,16 @@ def read_spans(path: Path, raw: Any, order: tuple[str, ...]) -> Iterator[Section
         columns["start"] = columns["sample"][0], 1 / raw.info["sfreq"]
     numeric = {index for role, (index, _) in columns.items() if role not in ("name", "value")}
     _ungroup(rows, numeric, whole=columns["start"][1] < 1)
+    untimed = []
     for line, cells in rows:
         text = {
             role: cells[index] if index < len(cells) else "" for role, (index, _) in columns.items()
         }
-        text = {role: cell for role, cell in text.items() if cell.lower() not in ("", "n/a")}
+        text = {role: cell for role, cell in text.items() if not _is_missing(role, cell)}
+        start_cell = "".join(cells[columns["start"][0] :][:1])
+        if start_cell.lower() in MISSING_WORDS:  # as BIDS marks an event whose time is not known
+            untimed.append(str(line))
+            continue
         times_s = {}
         for role in {"start"} | ({"end", "duration"} & set(text)):
             if (value := seconds_in(text.get(role, ""))) is None:
@@ -135,4 +179,8 @@ def read_spans(path: Path, raw: Any, order: tuple[str, ...]) -> Iterator[Section
             raise ZafuError(f"{path}, line {line}: {name} ends before it starts. {cure}")
         yield Section(
             "".join(c if c.isprintable() or c in _JOINERS else " " for c in name), start_s, end_s
+        )
+    if untimed:
+        origin.warn(
+            f"These lines of {path.name} give no time, and are left out: {listed(untimed)}."
         )

@@ -1,6 +1,8 @@
 """Events from channels: a trigger's codes, and a photic stimulator's flashes."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -16,7 +18,7 @@ _CLEAR_PULSE = 12  # times the median distance from the resting level
 _SHORTEST_PERIOD_S = 0.012  # of a photic stimulator, whose fastest rate is 60 Hz
 _MARKER = re.compile(
     r"(event )?(markers?|triggers?|trig|trg|events?|stim|stimulus|sti|annotations?|elements"
-    r"|labels?) ?(\d+|channel|id|code)?"
+    r"|labels?|digital input) ?(\d+|channel|id|code)?"
 )
 
 
@@ -49,6 +51,16 @@ def code_onsets(values: FloatArray) -> list[tuple[int, str]] | None:
     codes = np.nan_to_num(values)
     rows = np.flatnonzero((codes != 0) & (np.diff(codes, prepend=0) != 0))
     return [(int(row), f"{codes[row]:.10g}") for row in rows] if looks_like_marks(codes) else None
+
+
+def told_apart(onsets: Mapping[str, list[tuple[int, str]]]) -> list[tuple[int, str]]:
+    """Join the events of several marker lines. A code that two share gets its line's name."""
+    lines = Counter(code for found in onsets.values() for code in {code for _, code in found})
+    return [
+        (row, f"{line}/{code}" if lines[code] > 1 else code)
+        for line, found in onsets.items()
+        for row, code in found
+    ]
 
 
 def flash_samples(values: FloatArray, rate_hz: float) -> IntArray:

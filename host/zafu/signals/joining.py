@@ -9,11 +9,13 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
+from zafu.files import heartbeats
 from zafu.files.events import Section, sections_of
 from zafu.files.names import channels_of
 from zafu.files.origin import Origin, origin_of
 from zafu.numerics.resampling import resample
 from zafu.signals.quality import Quality
+from zafu.signals.window_faults import Fault
 
 MAX_VALUES = 250_000_000
 _JOINED = ("eeg", "eog", "ecg", "resp", "gsr")
@@ -38,6 +40,8 @@ def join(raws: Sequence[Any], names: Sequence[str]) -> mne.io.BaseRaw:
         for name in channels_of(raws[0], kind)
         if all(name in channels_of(raw, kind) for raw in raws)
     }
+    if all(heartbeats.CHANNEL in channels_of(raw, "misc") for raw in raws):
+        kinds[heartbeats.CHANNEL] = "misc"
     pulses = [channels_of(raw, "bio")[:1] for raw in raws]
     if not all(pulses):
         pulses = [[] for _ in raws]
@@ -54,7 +58,9 @@ def join(raws: Sequence[Any], names: Sequence[str]) -> mne.io.BaseRaw:
         origin.warn(f"Only the {len(shared)} shared channels are joined, at {rate_hz:g} Hz.")
     pieces: list[np.ndarray] = []
     notes = mne.Annotations([], [], [])
-    levels = np.array([kind == "gsr" for kind in kinds.values()])  # whose offset is the measure
+    levels = np.array(
+        [kind in ("gsr", "misc") for kind in kinds.values()]
+    )  # whose offset is the measure
     for raw, name, pulse in zip(raws, names, pulses, strict=True):
         origin.files += origin_of(raw).files
         origin.warnings += origin_of(raw).warnings
@@ -110,7 +116,7 @@ def of_parts(joined: Quality, parts: Sequence[tuple[Section, Quality]]) -> Quali
         sound_somewhere = any(
             channel in quality.partial or channel in quality.good_channels for _, quality in parts
         )
-        if sound_somewhere and fault != "marked bad":
+        if sound_somewhere and fault != Fault.MARKED.value:
             partial[channel] = unsound
     seams = [Section("marked bad", part.start_s, part.start_s) for part, _ in parts if part.start_s]
     spans = [span for part, quality in parts for span in shifted(quality.spans, part)]

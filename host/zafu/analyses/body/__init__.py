@@ -1,16 +1,23 @@
 """Breathing and skin conductance, which Lo 2009 names as correlates of meditation."""
 
 import numpy as np
-from scipy import interpolate, ndimage, signal
+from scipy import ndimage, signal
 
+from zafu.analyses.body.from_beats import BREATHS_A_MINUTE, breathing_from_beats
 from zafu.numerics.resampling import resample
 from zafu.numerics.windows import FloatArray, runs
 
+__all__ = [
+    "BREATHS_A_MINUTE",
+    "RATE_HZ",
+    "breathing_from_beats",
+    "find_breaths_s",
+    "find_responses",
+    "slowed",
+]
+
 RATE_HZ = 10
 """Both are slow, so they are worked on at this rate."""
-BREATHS_A_MINUTE = (3.0, 36.0)
-_WINDOW_S, _STEP_S = 40, 10
-_LEAST_SHARE = 0.45
 _RISE_S = (0.5, 6.0)
 
 
@@ -40,45 +47,6 @@ def find_breaths_s(belt: FloatArray) -> FloatArray:
     rms = np.maximum(rms, 0.3 * np.median(rms))
     apart = round(60 / BREATHS_A_MINUTE[1] * RATE_HZ * 0.8)
     return signal.find_peaks(wave, prominence=0.8 * rms, distance=apart)[0] / RATE_HZ
-
-
-def breathing_from_beats(times_s: FloatArray, *series: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return times, and the breaths a minute that sway these values of each beat.
-
-    The values are such as the interval and the height; NaN is skipped. The rate is NaN in a window
-    where no one rhythm leads. Under 6 a minute the blood pressure's own waves can pass for it.
-    """
-    if len(times_s) < 10 or times_s[-1] - times_s[0] < _WINDOW_S:
-        return np.empty(0), np.empty(0)
-    starts_s = np.arange(times_s[0], times_s[-1] - _WINDOW_S + 1e-6, _STEP_S)
-    rates = np.full(len(starts_s), np.nan)
-    for index, start_s in enumerate(starts_s):
-        inside = slice(*np.searchsorted(times_s, [start_s, start_s + _WINDOW_S]))
-        found = [_leading(times_s[inside], values[inside]) for values in series]
-        share, rate = max(found)
-        rivals = [
-            other for its, other in found if its > _LEAST_SHARE and abs(other / rate - 1) > 0.2
-        ]
-        if share > _LEAST_SHARE and not rivals:
-            rates[index] = rate
-    return starts_s + _WINDOW_S / 2, rates
-
-
-def _leading(times_s: FloatArray, values: FloatArray) -> tuple[float, float]:
-    """Return the share of the power that lies in the highest peak, and its rate a minute."""
-    known = np.isfinite(values)
-    if known.sum() < max(0.8 * len(values), 20) or np.ptp(times_s[known]) < 0.8 * _WINDOW_S:
-        return 0.0, np.nan
-    times_s, values = times_s[known], values[known]
-    even = interpolate.CubicSpline(times_s, values)(np.arange(times_s[0], times_s[-1], 0.25))
-    hz, power = signal.periodogram(even, 4, ("tukey", 0.5), 2048, "linear")
-    highest = min(BREATHS_A_MINUTE[1], 30 / np.median(np.diff(times_s)))  # two beats a breath
-    inside = (60 * hz >= BREATHS_A_MINUTE[0]) & (60 * hz <= highest)
-    hz, power = hz[inside], power[inside]
-    if not power.any() or power.argmax() in (0, len(power) - 1):
-        return 0.0, np.nan
-    near = np.abs(hz - hz[power.argmax()]) < 0.03
-    return power[near].sum() / power.sum(), 60 * np.average(hz[near], weights=power[near])
 
 
 def find_responses(skin_us: FloatArray, *, least_us: float = 0.05) -> tuple[FloatArray, FloatArray]:

@@ -1,5 +1,6 @@
 """Breathing rate and skin conductance, by section."""
 
+import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from zafu.analyses.body import (
     breathing_from_beats,
     find_breaths_s,
 )
+from zafu.analyses.body.from_beats import SHORTEST_S
 from zafu.analyses.body.skin import skin_tracks, slow_channel
 from zafu.analyses.core import CoreMeasure
 from zafu.analyses.pulse.heart import Sensors, read_heart
@@ -20,6 +22,7 @@ from zafu.analyses.tidy import section_masks
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.events import Section
+from zafu.numerics.windows import runs
 from zafu.settings import require
 from zafu.signals.recording import Recording
 from zafu.wording import value_range
@@ -32,6 +35,10 @@ BREATHING_RATE = CoreMeasure(
     study_twins=("breaths a minute",),
 )
 _COLUMNS = ("breaths_per_min", "skin_level_us", "skin_responses_per_min")
+_WITHHELD = (
+    "In the heartbeats the breath could not be told from the blood pressure's own wave, or was too"
+    " uneven. A belt would show it."
+)
 _LEAST_KNOWN = 0.5  # of a section's windows, for a rate from the heart
 
 
@@ -74,14 +81,16 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     table = pd.DataFrame({"section": list(section_masks(recording, np.empty(0)))})
     for column in _COLUMNS:
         table[column] = _by_section(recording, tracks[column]) if column in tracks else np.nan
+    inferred = bool(breathing and not breathing.core)
+    why = f" {_WITHHELD}" if inferred else ""
     if table[list(_COLUMNS)].isna().all(axis=None):
-        raise UnsuitableError(f"No section shows a clear rhythm of breathing at {source}.")
+        raise UnsuitableError(f"No section shows a clear rhythm of breathing at {source}.{why}")
     if breathing and len(empty := table.section[table.breaths_per_min.isna()]):
-        notes.append(f"No clear rhythm of breathing showed in: {', '.join(empty)}.")
+        notes.append(f"No clear rhythm of breathing showed in: {', '.join(empty)}.{why}")
     values = {column: table[column].mean() for column in _COLUMNS} | {"breathing_from": source}
     details = Details(recording.sections, recording.raw.duration)
     result = Result(
-        _summary(table, source, inferred=bool(breathing and not breathing.core)),
+        _summary(table, source, inferred),
         details,
         notes,
         values,
@@ -91,7 +100,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         result.tracks.append(
             replace(breathing, name="Breathing", core=None, repeats=breathing.name)
         )
-    result.add("sections", table.assign(breathing_from=source))
+    result.add("sections", table.assign(breathing_from=source, breathing_inferred=inferred))
     return result
 
 
@@ -127,15 +136,24 @@ def _from_heart(
         for times_s in (beats.onset_s, beats.peak_s)
     )
     series = [intervals_s]
-    if not np.array_equal(beats.onset_s, beats.peak_s):  # a pulse's height sways too
+    if beats.have_shape:  # breathing modulates a pulse's height too
         series.append(np.where(np.isfinite(intervals_s), (top - foot)[1:], np.nan))
-    times_s, rates = breathing_from_beats(beats.upstroke_s[1:], *series)
+    ends_s = beats.upstroke_s[1:]
+    # Each section is judged alone, or its neighbour's rhythm would be averaged into it.
+    found = [
+        breathing_from_beats(ends_s[piece], *(values[piece] for values in series))
+        for mask in section_masks(recording, ends_s * recording.clock_ratio).values()
+        for piece in itertools.starmap(slice, runs(mask))
+    ]
+    times_s, rates = (np.concatenate([[], *(each[part] for each in found)]) for part in (0, 1))
+    times_s, first = np.unique(times_s, return_index=True)
+    rates = rates[first]
     if not len(times_s):
-        notes.append("Breathing needs a belt, or 40 s of clean beats.")
+        notes.append(f"Breathing needs a belt, or {SHORTEST_S} s of clean beats in a section.")
         return "", None
     notes.append(
-        f"There is no belt, so breathing is inferred from how the beats at {timing.channel} sway."
-        " The blood pressure's own waves, at about 6 a minute, can pass for slow breathing."
+        f"There is no belt, so breathing is inferred from the beats at {timing.channel}. Such a"
+        " rate is never counted as a finding."
     )
     times_s = times_s * recording.clock_ratio
     for mask in section_masks(recording, times_s).values():

@@ -35,7 +35,7 @@ def body(
     channel : str or None
         The pulse channel. By default the first.
     invert : bool
-        Turn the pulse over, for a sensor that was upside down.
+        Turn the pulse over. By default its shape tells whether it is upside down.
     beats_from : {"best", "pulse", "ecg"}
         What times the heart. The best is the ECG, unless it has fewer clean beats than the pulse.
     belt : str or None
@@ -55,7 +55,7 @@ def body(
 
         ``sections``
             By section. Columns: section, breaths_per_min, skin_level_us, skin_responses_per_min,
-            breathing_from.
+            breathing_from, breathing_inferred.
         ``core``
             Core measures. Columns: section, measure, unit, value.
 
@@ -101,6 +101,7 @@ METHOD = Method(
         "skin_level_us": "Skin conductance (µS)",
         "skin_responses_per_min": "Skin responses a minute",
         "breathing_from": "Breathing from",
+        "breathing_inferred": "Inferred from the heart",
     },
     core_measures=(BREATHING_RATE,),
     topics=TOPICS,

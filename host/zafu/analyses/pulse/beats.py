@@ -1,6 +1,7 @@
 """``find_beats``: every beat of a pulse signal, with its points and its quality."""
 
 from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ SHORTEST_S = 0.6
 """Of a signal that can hold a foot and a peak."""
 _NOISE_QUALITY, _NOISE_BEATS = 0.6, 15  # so many in a row with a lower median are only noise
 _UPSTROKE_REACH_S = 0.04
+_SAME_BEAT_S = 0.001
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,38 @@ class Beats:
         """Whether these are a pulse's beats, with a foot and a peak."""
         return not np.array_equal(self.onset_s, self.peak_s)
 
+    @property
+    def clean_intervals(self) -> BoolArray:
+        """Whether each beat and the next are both clean."""
+        clean = self.quality >= GOOD_QUALITY
+        return clean[:-1] & clean[1:]
+
     def __len__(self) -> int:
         return len(self.onset_s)
 
-    def where(self, chosen: BoolArray) -> "Beats":
+    def where(self, chosen: BoolArray) -> Self:
         """Return some of the beats."""
-        return Beats(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class ListedBeats(Beats):
+    """Beats that a device found. It vouches for intervals, and not for single beats."""
+
+    ends_sound_interval: BoolArray
+
+    @classmethod
+    def of(cls, starts_s: FloatArray, intervals_s: FloatArray, sound: BoolArray) -> "ListedBeats":
+        """Return the beats at both ends of these intervals, which need not adjoin."""
+        ends_s = starts_s + intervals_s
+        resumed = np.flatnonzero(starts_s - np.r_[-np.inf, ends_s[:-1]] > _SAME_BEAT_S)
+        times_s = np.insert(ends_s, resumed, starts_s[resumed])
+        beats = Beats.at_times(times_s, np.ones(len(times_s)))
+        return cls(**vars(beats), ends_sound_interval=np.insert(sound, resumed, False))
+
+    @property
+    def clean_intervals(self) -> BoolArray:
+        return super().clean_intervals & self.ends_sound_interval[1:]
 
 
 @dataclass(frozen=True)

@@ -93,6 +93,13 @@ def find_fault(values: FloatArray, rate_hz: float, beats: Beats | None = None) -
     return Fault.UPSIDE_DOWN if lean < _UPSIDE_DOWN_ASYMMETRY else None
 
 
+def is_upside_down(values: FloatArray, rate_hz: float) -> bool:
+    """Tell whether a pulse falls at each beat, as the light at an optical sensor does."""
+    if len(values) < SHORTEST_S * rate_hz or is_flat(values):
+        return False
+    return (asymmetry(values, rate_hz) or 0) < _UPSIDE_DOWN_ASYMMETRY
+
+
 def asymmetry(values: FloatArray, rate_hz: float) -> float | None:
     """Return a number that is positive for an upright pulse, or None if there is only noise.
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from zafu.analyses.pulse import Beats, Sphygmogram
+from zafu.analyses.pulse.beats import ListedBeats
 from zafu.analyses.pulse.measure import Details
 from zafu.analyses.pulse.sphygmogram import POINTS
 from zafu.analyses.result import Result
@@ -21,7 +22,8 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
         yield _overlay(drawn.shapes)
     if len(drawn.beats) >= 10:
         yield _rate_picture(drawn)
-    yield _strips(drawn.beats, drawn.strips)
+    if not isinstance(drawn.beats, ListedBeats):
+        yield _strips(drawn.beats, drawn.strips)
 
 
 def _overlay(shapes: dict[str, Sphygmogram]) -> Picture:

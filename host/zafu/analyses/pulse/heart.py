@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from zafu.analyses.pulse import Beats, find_beats
-from zafu.analyses.pulse.beats import GOOD_QUALITY
+from zafu.analyses.pulse.beats import GOOD_QUALITY, ListedBeats
 from zafu.analyses.pulse.ecg import LOWEST_RATE_HZ, find_r_waves
-from zafu.analyses.pulse.faults import Fault, find_fault
+from zafu.analyses.pulse.faults import Fault, find_fault, is_upside_down
 from zafu.analyses.pulse.trace import as_samples
 from zafu.errors import UnsuitableError
+from zafu.files import heartbeats
 from zafu.files.events import Section, bad_spans
 from zafu.files.names import channels_of
 from zafu.numerics.windows import FloatArray
@@ -32,7 +33,7 @@ class Sensors:
     channel: str | None = None
     """By default the first pulse channel."""
     invert: bool = False
-    """For a sensor that was upside down."""
+    """Turn the pulse over. By default its shape tells whether it is upside down."""
     beats_from: Literal["best", "pulse", "ecg"] = "best"
     """What times the heart. The best is the ECG, unless it has fewer clean beats."""
 
@@ -47,6 +48,8 @@ class Signal:
     clock_ratio: float
     beats: Beats
     clipping: bool = False
+    turned_over: bool = False
+    """Whether the pulse was found to be upside down. ``values`` are upright."""
 
     @property
     def clean(self) -> int:
@@ -69,7 +72,7 @@ class Signal:
 @dataclass(frozen=True)
 class Heart:
     timing: Signal
-    """The ECG or the pulse."""
+    """The ECG, the pulse, or a list of beats."""
     pulse: Signal | None
     no_pulse: str = ""
     """Why there is none."""
@@ -81,18 +84,53 @@ def read_heart(recording: Recording, sensors: Sensors) -> Heart:
     Each channel of a recording is searched once, however many methods ask.
     """
     recording.release()
+    if not sensors.channel and (listed := _listed(recording)):
+        return Heart(listed, None, "The recording lists only the beats.")
     ecg = None if sensors.beats_from == "pulse" else _ecg(recording)
     if sensors.beats_from == "ecg" and ecg is None:
         raise UnsuitableError("The recording has no ECG with clean beats. Unset beats_from.")
     try:
         pulse = _pulse(recording, sensors)
     except UnsuitableError as reason:
-        if ecg is None or sensors.channel:
+        if sensors.channel:
             raise
+        if ecg is None:
+            raise _no_heart(recording, reason) from reason
         return Heart(ecg, None, str(reason))
     if ecg and (sensors.beats_from == "ecg" or ecg.clean >= _ECG_SHARE * pulse.clean):
         return Heart(ecg, pulse)
     return Heart(pulse, pulse)
+
+
+def _no_heart(recording: Recording, of_the_pulse: UnsuitableError) -> UnsuitableError:
+    """Blame the ECG, where that is all that the recording has."""
+    raw = recording.raw
+    leads = channels_of(raw, "ecg")
+    if channels_of(raw, "bio") or not leads:
+        return UnsuitableError(str(of_the_pulse))
+    if raw.info["sfreq"] < LOWEST_RATE_HZ:
+        return UnsuitableError(
+            f"An ECG needs {LOWEST_RATE_HZ} samples a second, and {leads[0]} has"
+            f" {raw.info['sfreq']:g}. Export it at its full rate."
+        )
+    return UnsuitableError(
+        f"The ECG ({', '.join(leads[:_MOST_LEADS])}) shows no clean beats, and there is no pulse"
+        " channel. Check that its electrodes were connected."
+    )
+
+
+def _listed(recording: Recording) -> Signal | None:
+    raw = recording.raw
+    starts_s, intervals_s, sound = heartbeats.listed_intervals(raw)
+    if not len(starts_s) or heartbeats.CHANNEL not in raw.ch_names:
+        return None
+    for _, start_s, end_s in bad_spans(raw):
+        sound &= (starts_s >= end_s) | (starts_s + intervals_s <= start_s)
+    beats, values = (
+        ListedBeats.of(starts_s, intervals_s, sound),
+        read_channel(raw, heartbeats.CHANNEL),
+    )
+    return Signal(heartbeats.CHANNEL, values, raw.info["sfreq"], recording.clock_ratio, beats)
 
 
 def _ecg(recording: Recording) -> Signal | None:
@@ -119,14 +157,15 @@ def _pulse(recording: Recording, sensors: Sensors) -> Signal:
             f"The recording has no {wanted}. Name one with --set pulse.channel=NAME."
         )
     values = read_channel(raw, names[0])
-    if sensors.invert:
+    turned_over = not sensors.invert and is_upside_down(as_samples(values, rate_hz), rate_hz)
+    if sensors.invert or turned_over:
         values *= -1
     key = names[0], "inverted" if sensors.invert else "upright"
     beats, fault = _searched(recording, key, values, _search_pulse)
-    if fault is Fault.UPSIDE_DOWN:
-        raise UnsuitableError(f"{fault.message} For this recording, pass --set pulse.invert=true.")
+    if fault is Fault.UPSIDE_DOWN and sensors.invert:
+        raise UnsuitableError("Inverted, the pulse is upside down. Leave out pulse.invert.")
     clipping = fault is Fault.CLIPPING
-    found = Signal(names[0], values, rate_hz, recording.clock_ratio, beats, clipping)
+    found = Signal(names[0], values, rate_hz, recording.clock_ratio, beats, clipping, turned_over)
     if not found.clean or (fault is Fault.NO_SIGNAL and found.clean < _FEWEST_IN_NOISE):
         raise UnsuitableError((fault or Fault.TOO_FEW).message)
     return found

@@ -89,7 +89,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     result.add("indices", _indices(shapes, spans))
     result.add("points", _points(shapes))
     result.add("variability", by_section.assign(source=heart.timing.channel))
-    result.add("beats", pd.DataFrame(dataclasses.asdict(beats)))
+    result.add(
+        "beats",
+        pd.DataFrame({each.name: getattr(beats, each.name) for each in dataclasses.fields(Beats)}),
+    )
     return result
 
 

@@ -34,7 +34,7 @@ def pulse(
     channel : str or None
         The pulse channel. By default the first.
     invert : bool
-        Turn the pulse over, for a sensor that was upside down.
+        Turn the pulse over. By default its shape tells whether it is upside down.
     beats_from : {"best", "pulse", "ecg"}
         What times the heart. The best is the ECG, unless it has fewer clean beats than the pulse.
     length_s : float

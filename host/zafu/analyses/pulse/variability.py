@@ -6,15 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft, interpolate, ndimage, signal
 
-from zafu.analyses.pulse.beats import GOOD_QUALITY, Beats
-from zafu.numerics.windows import FloatArray
+from zafu.analyses.pulse.beats import Beats
+from zafu.numerics.windows import BoolArray, FloatArray
 
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)  # the Task Force of 1996
 SHORTEST_TIME_DOMAIN_S = 30
 SHORTEST_SPECTRUM_S = 110  # two minutes, less the beats at the edges
 GRID_HZ = 4
+# These are Zafu's own, set on MIT-BIH record 100 and on planted slow breathing.
+_LOCAL_BEATS = 31
+_USUAL_PERCENTILE, _UNUSUAL = 65, 3
+_LEAST_PREMATURITY = 0.08  # in logarithms, against the interval before
 _WILD = (0.55, 1.6)  # of the local median
+_HALVED = 1.2  # likewise, for two intervals together
 _JUMPS = (0.18, 0.45)  # the least and the greatest limit, in logarithms
+_LONE = 0.75  # of that limit
+_SIGH = 0.3  # the greatest jump that a deep breath gives
 _PASSES = 4
 _SEGMENT_S = 256  # of the spectrum
 _LEAST_COVERED = 0.8  # of the time, by normal intervals, for a spectrum
@@ -39,26 +46,49 @@ class Variability:
 def normal_intervals_s(beats: Beats) -> FloatArray:
     """Return the time from each beat to the next; NaN beside a poor, missed or premature beat.
 
-    Slow breathing swings the interval widely, but smoothly. So each is judged by how far it lies
-    from the mean of its two neighbours, against how far this person's intervals usually do.
+    Slow breathing varies the interval widely, but smoothly. So each is judged by how far it lies
+    from the mean of its two neighbours, against how far this person's intervals usually do. An
+    early beat spoils two: the short interval before it, and the pause after it.
     """
     intervals_s = np.diff(beats.upstroke_s)
     if not len(intervals_s):
         return intervals_s
-    good = beats.quality >= GOOD_QUALITY
-    share = intervals_s / ndimage.median_filter(intervals_s, 31, mode="mirror")
+    share = intervals_s / ndimage.median_filter(intervals_s, _LOCAL_BEATS, mode="mirror")
     split = ndimage.binary_dilation(share < _WILD[0] / 2)  # the rest of its interval looks normal
-    normal = good[:-1] & good[1:] & (share > _WILD[0]) & (share < _WILD[1]) & ~split
+    normal = beats.clean_intervals & (share > _WILD[0]) & (share < _WILD[1]) & ~split
+    normal[1:] &= share[:-1] > _WILD[0]  # the pause after a very early beat
+    normal[:-1] &= share[:-1] + share[1:] > _HALVED  # the first part of one that a false beat cut
     logs, places = np.log(intervals_s.clip(1e-3)), np.arange(len(normal))
     for _ in range(_PASSES if normal.any() else 0):
         whole = np.interp(places, places[normal], logs[normal])
-        jumps = np.abs(ndimage.convolve1d(whole, [-0.5, 1, -0.5], mode="nearest")) * normal
-        limit = (3 * ndimage.percentile_filter(jumps, 65, 61, mode="mirror")).clip(*_JUMPS)
-        worst = (jumps > limit) & (jumps == ndimage.maximum_filter1d(jumps, 3))
-        if not worst.any() or not (normal & ~worst).any():
+        excess = np.where(normal, ndimage.convolve1d(whole, [-0.5, 1, -0.5], mode="nearest"), 0.0)
+        jumps = np.abs(excess)
+        usual = ndimage.percentile_filter(
+            jumps, _USUAL_PERCENTILE, 2 * _LOCAL_BEATS - 1, mode="mirror"
+        )
+        limit = (_UNUSUAL * usual).clip(*_JUMPS)
+        suspect = (jumps > limit) & ((_lone_steps(whole) > _LONE * limit) | (jumps > _SIGH))
+        worst = suspect & (jumps == ndimage.maximum_filter1d(np.where(suspect, jumps, 0.0), 3))
+        early = _early_beats(whole, excess, worst)
+        spoilt = worst | early | np.r_[False, early[:-1]]
+        if not worst.any() or not (normal & ~spoilt).any():
             break
-        normal &= ~worst
+        normal &= ~spoilt
     return np.where(normal, intervals_s, np.nan)
+
+
+def _lone_steps(logs: FloatArray) -> FloatArray:
+    """Return how far each interval lies beyond both of its neighbours. A sigh's step does not."""
+    padded = np.pad(logs, 1, "reflect") if len(logs) > 1 else np.repeat(logs, 3)
+    before, after = logs - padded[:-2], logs - padded[2:]
+    return np.where(before * after > 0, np.minimum(np.abs(before), np.abs(after)), 0.0)
+
+
+def _early_beats(logs: FloatArray, excess: FloatArray, worst: BoolArray) -> BoolArray:
+    """Return the intervals that an early beat ends, whether they or their pauses jump the most."""
+    before_a_pause = np.r_[(worst & (excess > 0))[1:], False]
+    shortened = np.diff(logs, prepend=logs[0]) < -_LEAST_PREMATURITY
+    return (worst & (excess < 0)) | (before_a_pause & shortened)
 
 
 def variability(beats: Beats) -> Variability:

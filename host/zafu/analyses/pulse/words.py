@@ -6,6 +6,7 @@ from zafu.analyses.pulse import (
     Sphygmogram,
     Variability,
 )
+from zafu.analyses.pulse.beats import ListedBeats
 from zafu.analyses.pulse.heart import Heart
 from zafu.analyses.pulse.sphygmogram import UNSTEADY
 
@@ -42,6 +43,14 @@ def _share(shape: Sphygmogram) -> str:
     return f"{100 * shape.augmentation:.0f} %"
 
 
+def _source(heart: Heart) -> str:
+    if heart.timing is heart.pulse:
+        return "They come from the pulse, which follows the heart less exactly than an ECG."
+    if isinstance(heart.timing.beats, ListedBeats):
+        return "They come from the listed intervals, which cannot be checked against a wave."
+    return "They come from the ECG."
+
+
 def notes(heart: Heart, whole: Variability, shapes: dict[str, Sphygmogram]) -> list[str]:
     """Say what was dropped, and how far the shape can be trusted."""
     timing = heart.timing
@@ -49,16 +58,15 @@ def notes(heart: Heart, whole: Variability, shapes: dict[str, Sphygmogram]) -> l
         f"{timing.clean} of {len(timing.beats)} beats at {timing.channel} were clean. Of"
         f" {whole.intervals + whole.dropped} intervals, {whole.dropped} were dropped for lying"
         " beside a poor, missed or premature beat.",
-        "SDNN and RMSSD need 30 s of clean beats, and LF/HF two minutes. "
-        + (
-            "They come from the pulse, which follows the heart less exactly than an ECG."
-            if timing is heart.pulse
-            else "They come from the ECG."
-        ),
+        f"SDNN and RMSSD need 30 s of clean beats, and LF/HF two minutes. {_source(heart)}",
         "Under 9 breaths a minute, breathing moves from HF into LF, which alone raises LF/HF.",
     ]
     if heart.pulse is None:
         return [*told, f"There is no pulse shape. {heart.no_pulse}"]
+    if heart.pulse.turned_over:
+        told.append(
+            "The pulse fell at each beat, as an optical one does, so it was turned upright."
+        )
     told.append("h1/t1 is in the sensor's own units a second, so it also changes with its fit.")
     if any(shape.undershoots for shape in shapes.values()):
         told.append(
@@ -67,8 +75,9 @@ def notes(heart: Heart, whole: Variability, shapes: dict[str, Sphygmogram]) -> l
         )
     if len(shapes) == 2:
         told.append(
-            "The shape also wanders by itself, by a tenth of its height in ten minutes of public"
-            " recordings. Only a study with controls can put a change down to the sitting."
+            "The shape also wanders by itself: in ten minutes of a public recording, the late wave"
+            " moved by three tenths of the early one."
+            " Only a study with controls can put a change down to the sitting."
         )
     if any(shape.shoulder for shape in shapes.values()):
         told.append("Where the wave has only a shoulder for a notch, V3 is less sure and h5 is 0.")

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from zafu.analyses.vep import Epochs, epoch_offsets, trials_at
+from zafu.files.origin import origin_of
 from zafu.numerics.windows import FloatArray, all_usable
+from zafu.signals.prepare import covered
 from zafu.signals.recording import Recording
 
 _BLOCK_S = 600
+_MARGIN_S = 0.25
 
 
 @dataclass
@@ -24,6 +27,14 @@ class Cutter:
     def __post_init__(self) -> None:
         self._usable = self.recording.preprocessor.usable_at(self.rate_hz)
         self._offsets = epoch_offsets(self.span_s, self.rate_hz)
+        self._seams = np.empty(0)
+        if origin_of(self.recording.raw).epoched:  # a trial may then reach right up to a seam
+            spans = self.recording.quality.spans
+            self._seams = np.round(
+                [s.start_s * self.rate_hz for s in spans if s.start_s == s.end_s]
+            )
+            lasting = [span for span in spans if span.end_s > span.start_s]
+            self._usable = ~covered(lasting, self.rate_hz, len(self._usable), _MARGIN_S)
 
     def cut(self, *kinds_s: FloatArray) -> list[Epochs]:
         """Return the epochs of each kind of event, from one pass over the signal."""
@@ -31,6 +42,10 @@ class Cutter:
         events_s = np.concatenate(kinds_s)
         events = np.round(events_s * self.rate_hz).astype(int)
         clear = all_usable(self._usable, events + offsets[0], len(offsets))
+        first, last = (
+            np.searchsorted(self._seams, events + offsets[end], "right") for end in (0, -2)
+        )
+        clear &= first == last
         events = events[clear]
         trials_uv = np.empty((len(events), len(self.channels), len(offsets)), np.float32)
         blocks = (events - events.min(initial=len(self._usable))) // round(_BLOCK_S * self.rate_hz)

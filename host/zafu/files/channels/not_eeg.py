@@ -1,15 +1,15 @@
 """Setting aside the channels for which neither name, unit nor look shows that they are EEG."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from zafu.files.channels import looks
-from zafu.files.channels.labels import is_numbered, is_site, never_eeg
-from zafu.files.names import electrode, renamed
-from zafu.files.origin import Origin
+from zafu.files.channels.labels import is_numbered, is_optical, is_site, never_eeg
+from zafu.files.names import electrode
+from zafu.numerics.motion import first_accelerometer
 from zafu.numerics.windows import FloatArray
-from zafu.wording import listed
 
 
 def not_eeg(
@@ -25,8 +25,11 @@ def not_eeg(
     """
     found = {label: why for label in labels if (why := never_eeg(label))}
     axes = [label for label in labels if label.lower() in ("x", "y", "z")]
-    if len(axes) == 3 < len(labels):
+    if len(axes) == 3:
         found |= dict.fromkeys(axes, "motion")
+    colours = [label for label in labels if re.fullmatch(r"(?i)[rgb]|blue", label)]
+    if len(colours) == 3 or any(map(is_optical, found)):
+        found |= dict.fromkeys(colours, "optical")
     rest = [label for label in labels if label not in found]
     sites = [label for label in rest if is_site(label)]
     # EEG in a label vouches for it, unless the amplifier puts that before every input's name.
@@ -55,30 +58,20 @@ def _by_their_looks(
         if why := looks.unlike_eeg(values, rate_hz):
             found[label] = why
     rest = {label: values for label, values in channels.items() if label not in found}
-    return found | looks.unlike_the_others(rest, rate_hz)
+    found |= looks.unlike_the_others(rest, rate_hz)
+    return found | dict.fromkeys(_motion(channels, found, rate_hz), "like a motion sensor")
 
 
-def overruled(
-    labels: Sequence[str], eeg: Sequence[str], aside: dict[str, str], names: Sequence[str]
+def _motion(
+    channels: Mapping[str, FloatArray], found: Collection[str], rate_hz: float
 ) -> list[str]:
-    """Return the labels after ``--channels``, and take those that it names out of ``aside``.
-
-    It may name every channel, those taken for EEG, or those and the ones set aside.
-    """
-    taken = [label for label in eeg if label not in aside]
-    targets = eeg if len(names) == len(eeg) else taken or eeg or labels
-    result = renamed(labels, targets, names)
-    for label in labels if len(names) == len(labels) else targets:
-        aside.pop(label, None)
-    return result
-
-
-def tell_of(aside: Mapping[str, str], origin: Origin) -> None:
-    """Say which channels were set aside, and how to overrule that."""
-    origin.set_aside |= aside
-    reasons: dict[str, list[str]] = {}
-    for label, why in aside.items():
-        reasons.setdefault(why, []).append(label)
-    if reasons:
-        told = "; ".join(f"{listed(labels, 6)} ({why})" for why, labels in reasons.items())
-        origin.warn(f"Not taken for EEG: {told}. To overrule that, name them with --channels.")
+    """Return the axes of an accelerometer and a gyroscope, which follow a headset's EEG."""
+    labels, values = list(channels), np.array(list(channels.values()))
+    if len(labels) > 3 and (first := first_accelerometer(values.reshape(len(labels), -1))):
+        gyroscope = labels[first + 3 : first + 6]
+        last = len(gyroscope) == 3 and all(label in found for label in labels[first + 6 :])
+        return labels[first : first + (6 if last else 3)]
+    left = [index for index, label in enumerate(labels) if label not in found]
+    if len(left) > 3 and looks.like_a_gyroscope(values[left[-3:]], values[left[:-3]], rate_hz):
+        return [labels[index] for index in left[-3:]]
+    return []

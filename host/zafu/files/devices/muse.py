@@ -8,7 +8,7 @@ SITES = ("TP9", "AF7", "AF8", "TP10")
 RATES_HZ = (256.0, 220.0, 500.0)  # the last two are the 2014 model's
 PACKET = 12
 _OTHER_SENSORS = ("acc_", "gyro_", "alpha_", "batt", "hsi_", "drlref_", "ppg_")
-LIGHT_NOTE = "has a pulse as light received, which falls at each beat: its waves may be inverted."
+LIGHT_NOTE = "has a pulse as light received, which falls at each beat. It is analysed upright."
 
 
 def _muse(name: str, shape: Shape, signals: dict[int, str]) -> Layout:

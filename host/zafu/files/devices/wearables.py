@@ -64,6 +64,8 @@ def polar(shape: Shape) -> Layout | None:
         layout.signals = {names.index("ecg_[uv]"): "ECG"}
         layout.volts = dict.fromkeys(layout.signals, 1e-6)
     else:
-        raise ZafuError(f"{shape.path} is Polar's, but holds no pulse. Open its PPG or ECG file.")
+        raise ZafuError(
+            f"{shape.path} is Polar's, but holds no pulse. Open its PPG, ECG, RR or PPI file."
+        )
     layout.own_rate = True
     return layout

@@ -109,15 +109,17 @@ def _apply_units(raw: Any, units: list[str], options: LoadOptions, origin: Origi
             factors[name], markers[name] = 1 / applied, "stim"
             continue
         if kind != "eeg" or kind_of(name) != "eeg":
+            if unit and not volts_per(unit):
+                foreign[name] = unit
             continue
         volts = options.volts or volts_per(unit) or (applied if applied != 1 else None)
         if volts is None and unit:
-            foreign[name] = f"in {unit}, which is no voltage; see --unit"
+            foreign[name] = unit
         elif volts is None and not never_eeg(name):
             unstated.append(name)
         factors[name] = (volts or 1e-6) / applied
     rescale(raw, factors)
     raw.set_channel_types(markers, on_unit_change="ignore", verbose="error")
-    origin.set_aside, origin.unitless = foreign, unstated
+    origin.foreign_units, origin.unitless = foreign, unstated
     if unstated:
         origin.warn(f"No unit is stated for {listed(unstated)}. If it is not µV, pass --unit.")

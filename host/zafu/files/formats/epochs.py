@@ -33,6 +33,7 @@ def joined_epochs(path: Path, origin: Origin) -> Any:
     elif epochs.tmin <= 0 <= epochs.tmax and list(epochs.event_id) != ["unknown"]:
         names = {code: name for name, code in epochs.event_id.items()}
         raw.annotations.append(starts_s - epochs.tmin, 0, [names[c] for c in epochs.events[:, 2]])
+    origin.epoched = True
     origin.warn(
         f"{path.name} holds {count} epochs of {length / rate_hz:g} s. They are joined end to end,"
         " with their boundaries marked bad, so its times are not the sitting's."

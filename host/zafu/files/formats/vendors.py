@@ -13,13 +13,13 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
+from zafu.files.formats.brainvision import open_brainvision
 from zafu.files.formats.epochs import joined_epochs
 from zafu.files.mne_internals import stated_unit
 from zafu.files.names import channels_of, kind_of
-from zafu.files.options import MAX_CHANNELS, LoadOptions, volts_per
+from zafu.files.options import LoadOptions, volts_per
 from zafu.files.origin import Origin, optional_library, require_companion
 from zafu.files.scale import rescale
-from zafu.text import read_text
 
 FORMATS = {
     ".vhdr": ("BrainVision", "read_raw_brainvision"),
@@ -50,7 +50,6 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
 }
 FOLDERS = (".mff", ".ds", ".mefd")
 _NIHON = re.compile(rb"(EEG-\d{4}[A-Z ]|QI-403A  |DAE-2100D) V\d")
-_MAX_HEADER_BYTES = 10_000_000
 
 
 def suffix_of(path: Path) -> str:
@@ -81,15 +80,17 @@ def read_vendor(path: Path, options: LoadOptions, origin: Origin) -> mne.io.Base
     """Open the file, without reading its samples where the format allows."""
     suffix = suffix_of(path)
     origin.format, reader = vendor = vendor_of(path) or FORMATS[suffix]
-    if suffix == ".vhdr":
-        origin.files += _brainvision_companions(path)
-    elif suffix == ".mff":
+    if suffix == ".mff":
         optional_library("defusedxml", path)
         optional_library("mffpy", path)
     if path.is_dir():
         origin.files = sorted(file for file in path.rglob("*") if file.is_file())
-    usual = vendor == FORMATS.get(suffix)
-    raw = _open_usual(reader, path, origin) if usual else _open_rarer(reader, path, origin.format)
+    if suffix == ".vhdr":
+        raw = open_brainvision(path, origin)
+    elif vendor == FORMATS.get(suffix):
+        raw = _open_usual(reader, path, origin)
+    else:
+        raw = _open_rarer(reader, path, origin.format)
     known = {file.resolve() for file in origin.files}
     parts = [Path(file) for file in raw.filenames if file]
     origin.files += [file for file in parts if file.is_file() and file.resolve() not in known]
@@ -152,20 +153,15 @@ def _open(reader: Any, path: Path) -> Any:
     suffix = path.suffix.lower()
     if suffix == ".cnt":
         return _open_cnt(reader, path)
-    if suffix == path.suffix or suffix not in (".vhdr", ".set"):
+    if suffix == path.suffix or suffix != ".set":
         return reader(path, verbose="error")
-    # MNE insists on lower-case endings for these two, so it is shown the files under such names.
+    # MNE insists on a lower-case ending, so it is shown the files under such names.
     with tempfile.TemporaryDirectory() as folder:
         alias = Path(folder) / (path.stem + suffix)
-        if suffix == ".set":
-            for file in (path, path.with_suffix(".FDT"), path.with_suffix(".fdt")):
-                if file.is_file():
-                    shutil.copyfile(file, alias.with_suffix(file.suffix.lower()))
-            return reader(alias, preload=True, verbose="error")
-        home = bytes(path.resolve().parent) + b"/"
-        pointer = re.compile(rb"(?im)^((?:Data|Marker)File=)(?=\S)")
-        alias.write_bytes(pointer.sub(lambda found: found[1] + home, path.read_bytes()))
-        return reader(alias, verbose="error")
+        for file in (path, path.with_suffix(".FDT"), path.with_suffix(".fdt")):
+            if file.is_file():
+                shutil.copyfile(file, alias.with_suffix(file.suffix.lower()))
+        return reader(alias, preload=True, verbose="error")
 
 
 def _open_cnt(reader: Any, path: Path) -> Any:
@@ -183,14 +179,3 @@ def _open_cnt(reader: Any, path: Path) -> Any:
     if raw.n_times / 2 < stated < raw.n_times:  # a plausible count; what follows it is no EEG
         return reader(path, data_format=size, verbose="error")
     return raw
-
-
-def _brainvision_companions(path: Path) -> list[Path]:
-    header = read_text(path, _MAX_HEADER_BYTES)
-    claimed = re.search(r"(?im)^NumberOfChannels\s*=\s*(\d{1,30})", header)
-    if claimed and int(claimed[1]) > MAX_CHANNELS:
-        raise ZafuError(
-            f"{path} claims {claimed[1]} channels; the limit is {MAX_CHANNELS}. Export it again."
-        )
-    names = re.findall(r"(?im)^(?:Data|Marker)File[ \t]*=[ \t]*(\S.*?)[ \t]*$", header)
-    return [require_companion(path, path.parent / name.replace("$b", path.stem)) for name in names]

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from zafu.files.channels.labels import is_a_rate
 from zafu.files.flags import Flag
 from zafu.files.options import volts_per
 from zafu.files.text.delimited import Shape, is_number, split_cells
@@ -147,6 +148,6 @@ def plain_layout(shape: Shape) -> Layout:
         else:
             layout.signals[index] = label
             layout.volts[index] = volts_per(unit) or stated
-            if _OTHER_UNIT.fullmatch(unit):
+            if _OTHER_UNIT.fullmatch(unit) or is_a_rate(unit):
                 layout.foreign[index] = unit
     return layout

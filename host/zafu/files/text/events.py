@@ -13,6 +13,8 @@ def marks(column: pd.Series) -> list[tuple[int, str]] | None:
     Zero and blank mean no marker.
     """
     if column.dtype.kind in "fiu":
+        if (column == column.iloc[0]).all():
+            return []  # a line that rests high
         return code_onsets(column.to_numpy(float))
     names = (
         column.fillna("").astype(str).str.strip().str.replace(r"^(\d+)[.,]0*$", r"\1", regex=True)

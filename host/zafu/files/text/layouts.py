@@ -1,12 +1,15 @@
 """Recognising the program that wrote a text table."""
 
-from zafu.files.devices import brainflow, emotiv, labs, muse, openbci, wearables
+from zafu.files.devices import brainflow, emotiv, labs, muse, openbci, physiology, wearables
 from zafu.files.text.columns import Layout, plain_layout, stated_rate_hz
 from zafu.files.text.delimited import Shape
 
 __all__ = ["Layout", "find_layout"]
 
 _DEVICES = (
+    physiology.biopac,
+    physiology.opensignals,
+    physiology.biosppy,
     openbci.gui,
     openbci.early_gui,
     openbci.pieeg,

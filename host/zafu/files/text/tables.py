@@ -9,19 +9,23 @@ import pandas as pd
 
 from zafu.errors import ZafuError
 from zafu.files.arrays import Signals, as_raw
-from zafu.files.channels.labels import is_site, never_eeg
+from zafu.files.channels import looks
+from zafu.files.channels.labels import claims_eeg, is_site, never_eeg
 from zafu.files.flags import flagged
 from zafu.files.names import kind_of
 from zafu.files.options import LoadOptions
 from zafu.files.origin import Origin
 from zafu.files.text import events
+from zafu.files.text.beat_lists import read_beat_list
 from zafu.files.text.cells import LINE_NAMES, WIDE_ROWS, as_numbers, read_cells, read_sideways
 from zafu.files.text.columns import plain_layout, stated_rate_hz
 from zafu.files.text.delimited import MISSING_WORDS, Shape, find_shape
 from zafu.files.text.layouts import Layout, find_layout
 from zafu.files.text.rates import place_rows, settle_rate
 from zafu.files.text.sorting import sample_rows, sort_by_content
+from zafu.files.text.uneven import evened
 from zafu.files.timing.clock import Timing
+from zafu.files.triggers import told_apart
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray
 from zafu.text import guessed_code_page
 from zafu.wording import listed
@@ -32,6 +36,8 @@ def read_table(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseR
     shape = find_shape(path)
     if {"onset", "duration"} <= {name.lower() for name in shape.header or ()}:
         raise ZafuError(f"{path} holds only events. Open its recording, and give it as --events.")
+    if (beats := read_beat_list(shape, options, origin)) is not None:
+        return beats
     layout, cells, numbers, options = _columns(shape, options)
     origin.format, origin.full_scale_uv = layout.format, layout.full_scale_uv
     origin.files += layout.files
@@ -50,7 +56,11 @@ def read_table(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseR
     labels = [label or f"Ch{number}" for number, label in enumerate(layout.signals.values(), 1)]
     volts = [layout.volts.get(index) for index in layout.signals]
     signals = Signals(values, rate_hz, labels, volts, {}, found.places)
-    signals.markers = _markers(shape, layout, cells, kept, found.places / rate_hz, origin)
+    times_s: FloatArray = found.places / rate_hz
+    if not options.rate_hz and (even := _evened_pulse(signals, layout, found)):
+        (signals.values, times_s), signals.places = even, None
+        found.notes = [f"was sampled unevenly, so it is resampled at {rate_hz:g} Hz by its stamps."]
+    signals.markers = _markers(shape, layout, cells, kept, times_s, origin)
     signals.flagged = flagged(
         layout.flags, lambda index: as_numbers(cells[index])[kept], found.places, rate_hz
     )
@@ -96,6 +106,22 @@ def _columns(
             f"{shape.path} has no column of samples, only times or labels. Is it the right file?"
         )
     return layout, cells, numbers, options
+
+
+def _evened_pulse(
+    signals: Signals, layout: Layout, found: Timing
+) -> tuple[FloatArray, FloatArray] | None:
+    """Go by the stamps, if they are all that tells the time of a table of slow waves."""
+    if found.stamps_s is None or layout.device_hz or layout.flags:
+        return None
+    parts = looks.segments(signals.values.shape[1], signals.rate_hz)
+    for label, values in zip(signals.labels, signals.values, strict=True):
+        segments = np.array([values[part] for part in parts])
+        if kind_of(label) == "eeg" and (
+            claims_eeg(label) or not looks.is_slow(segments, signals.rate_hz)
+        ):
+            return None
+    return evened(signals.values, found.stamps_s, found.places, signals.rate_hz)
 
 
 def _refuse_if_long(path: Path, layout: Layout, cells: pd.DataFrame) -> None:
@@ -157,14 +183,15 @@ def _markers(
     if layout.dates is not None and layout.time is not None and layout.markers:
         first_s = as_numbers(cells[layout.time])[kept][0]
         return events.dated_marks(cells[layout.markers[0]], cells[layout.dates], first_s)
-    marked: list[tuple[int, str]] = []
+    onsets = {}
     restless = []
     for index in list(layout.markers):
         found = events.marks(cells[index])
         if found is None:
             layout.markers.remove(index)
             restless.append(_heading(shape, layout, index))
-        marked += found or []
+        onsets[_heading(shape, layout, index)] = found or []
+    marked = told_apart(onsets)
     if restless:
         origin.warn(
             f"In {shape.path.name}, what changes too often to be markers gives no events:"

@@ -14,6 +14,7 @@ from zafu.numerics.windows import FloatArray, IntArray
 __all__ = ["Timing", "counter_steps", "timeline", "timing"]
 
 _LONGEST_SURE_STEP = 16  # samples; a counter that steps further may have been started again
+_WATCH_CRYSTAL_HZ, _TICK_TOLERANCE = 32_768, 0.02
 
 
 @dataclass
@@ -30,6 +31,8 @@ class Timing:
     """Warnings, each to follow the file's name."""
     doubts: list[str] = field(default_factory=list)
     """As ``notes``, of a rate that only a logger's stamps give."""
+    stamps_s: FloatArray | None = None
+    """Each row's stamp, if those keep time. A clock that was put back is joined up."""
 
 
 def timeline(
@@ -60,7 +63,7 @@ def timing(
     if stamps_s is None or not stamp_faults.keep_time(stamps_s, found.notes):
         found.notes += _loss_notes(steps)
         return found
-    stamps_s = stamp_faults.without_resets(stamps_s, found.notes)
+    stamps_s = found.stamps_s = stamp_faults.without_resets(stamps_s, found.notes)
     pauses, ragged = stamp_faults.find_pauses(stamps_s)
     breaks = np.union1d(pauses, np.flatnonzero(steps > _LONGEST_SURE_STEP))
     fitted_hz = _fitted_hz(stamps_s, found.places, breaks)
@@ -86,7 +89,8 @@ def timing(
             wander_s = 0.0
             if not (counted or by_the_minute):
                 wander_s = lateness.wander_s(stamps_s, found.places, fitted_hz)
-            found.doubts = doubts(found.fitted_hz, wander_s, counted=counted)
+            if wander_s or not _is_a_divided_crystal(found.fitted_hz, ragged):
+                found.doubts = doubts(found.fitted_hz, wander_s, counted=counted)
     if not by_the_minute and stamp_faults.is_an_hour(np.diff(stamps_s)).any():
         found.notes.append(
             "has stamps that jump by an hour, which is read as a pause. If they are local times,"
@@ -94,6 +98,12 @@ def timing(
         )
     found.notes += _loss_notes(steps)
     return found
+
+
+def _is_a_divided_crystal(rate_hz: float, ragged: bool) -> bool:
+    """Tell even stamps at a rate that a watch crystal gives, such as Shimmer's 51.2 Hz."""
+    ticks = _WATCH_CRYSTAL_HZ / rate_hz
+    return not ragged and abs(ticks - round(ticks)) < _TICK_TOLERANCE
 
 
 def _counted_steps(rows: int, counter: FloatArray | None) -> tuple[IntArray, int]:

@@ -41,6 +41,8 @@ def counter_steps(counter: FloatArray) -> tuple[IntArray, int] | None:
         top = counter.max()
         period = 256 if 200 < top < 256 else top - counter.min() + stride
         steps[steps < 0] %= period
+    if stride == 2:  # where a Daisy's even packet is lost, its odd one repeats the last number
+        steps[1:][(steps[:-1] == 0) & (steps[1:] > stride)] -= stride
     return np.clip(steps / stride, 1, _LONGEST_STEP).astype(np.int64), int(period // stride)
 
 

@@ -10,7 +10,7 @@ from zafu.numerics.windows import BoolArray, FloatArray, IntArray
 
 SHORTEST_PAUSE_S = 0.5
 """Where stamps are ragged, anything briefer may be only a late packet."""
-_JUMP_S = 1  # no jitter takes a stamp further back
+JUMP_S = 1  # no jitter takes a stamp further back
 _MOST_JUMPS_BACK, _FEW_JUMPS = 1 / 20, 3  # the first is a share of the rows
 _HOUR_S, _HOUR_TOLERANCE_S = 3600, 5
 _JUDGED_WAITS = 50_000
@@ -27,7 +27,7 @@ _LEAST_DOUBLE_WAITS = 0.02  # of a coarse clock's
 def keep_time(stamps_s: FloatArray, notes: list[str]) -> bool:
     """Tell whether the stamps go forward, on the whole."""
     waits_s = np.diff(stamps_s)
-    if np.count_nonzero(waits_s < -_JUMP_S) > max(_MOST_JUMPS_BACK * len(waits_s), _FEW_JUMPS):
+    if np.count_nonzero(waits_s < -JUMP_S) > max(_MOST_JUMPS_BACK * len(waits_s), _FEW_JUMPS):
         notes.append("has stamps that jump to and fro, so they are not used.")
         return False
     return bool((waits_s > 0).any())
@@ -47,12 +47,12 @@ def is_an_hour(waits_s: FloatArray) -> BoolArray:
 def without_resets(stamps_s: FloatArray, notes: list[str]) -> FloatArray:
     """Take out lone wild stamps, and join up a clock that was put back."""
     waits_s = np.diff(stamps_s)
-    if waits_s.min() > -_JUMP_S:
+    if waits_s.min() > -JUMP_S:
         return stamps_s
-    there_and_back = np.abs(waits_s[:-1] + waits_s[1:]) < _JUMP_S
-    for row in np.flatnonzero((np.abs(waits_s[:-1]) > _JUMP_S) & there_and_back):
+    there_and_back = np.abs(waits_s[:-1] + waits_s[1:]) < JUMP_S
+    for row in np.flatnonzero((np.abs(waits_s[:-1]) > JUMP_S) & there_and_back):
         waits_s[row : row + 2] = waits_s[row : row + 2].mean()
-    if (back := waits_s < -_JUMP_S).any():
+    if (back := waits_s < -JUMP_S).any():
         by_an_hour = is_an_hour(-waits_s[back])[0]
         cause = " by an hour, as at the end of daylight-saving time," if by_an_hour else ""
         notes.append(

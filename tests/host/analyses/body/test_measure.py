@@ -7,6 +7,8 @@ import pytest
 
 import zafu
 from tools.benchmarks._pulses import pulse_at, swinging_beats_s
+from tools.benchmarks.heart import breathing_errors
+from zafu.analyses.body import breathing_from_beats
 from zafu.analyses.pulse import heart
 
 
@@ -77,3 +79,34 @@ def test_the_pulse_and_the_body_share_one_search_for_beats():
         zafu.pulse(recording)
         zafu.body(recording)
     assert search.call_count == 1
+
+
+def test_real_people_s_inferred_rates_are_within_2_of_their_belts_or_withheld(data):
+    errors = breathing_errors(data)
+    assert np.isfinite(errors).sum() >= len(errors) / 2 == 4
+    assert np.nanmax(errors) <= 2
+
+
+def beats_with(waves, seconds=240):
+    random, times_s = np.random.default_rng(0), [0.5]
+    while times_s[-1] < seconds:
+        wave = sum(
+            depth * np.sin(2 * np.pi * rate / 60 * times_s[-1]) for rate, depth in waves.items()
+        )
+        times_s.append(times_s[-1] + 0.9 * (1 + wave + random.normal(0, 0.005)))
+    return np.array(times_s)
+
+
+@pytest.mark.parametrize(
+    ("waves", "breaths"),
+    [
+        ({6: 0.05, 15: 0.015}, 15),  # the pressure's wave, far above the breath's
+        ({6: 0.05, 21: 0.01}, 21),
+        ({6: 0.05, 18: 0.01}, np.nan),  # which could be a harmonic
+        ({5: 0.1, 10.01: 0.025}, 5),  # deep, uneven, slow breaths
+    ],
+)
+def test_the_blood_pressure_s_wave_does_not_pass_for_slow_breathing(waves, breaths):
+    beats_s = beats_with(waves)
+    _, rates = breathing_from_beats(beats_s[1:], np.diff(beats_s))
+    assert np.median(rates) == pytest.approx(breaths, abs=0.5, nan_ok=True)

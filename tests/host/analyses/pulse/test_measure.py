@@ -38,10 +38,13 @@ def test_without_sphygmograms_the_first_and_last_good_stretches_serve(sitting):
     assert list(indices.h3_h1) == pytest.approx([0, 0.66], abs=0.02)
 
 
-def test_an_upside_down_recording_is_named_and_can_be_turned_over(sitting):
-    with pytest.raises(UnsuitableError, match="upside down"):
-        tables(-sitting)
-    assert len(tables(-sitting, invert=True)["beats"]) == pytest.approx(140, abs=2)
+def test_an_upside_down_recording_is_turned_upright_without_help(sitting):
+    upright = tables(sitting)["beats"].peak_s
+    assert len(upright) == pytest.approx(140, abs=2)
+    for settings in ({}, {"invert": True}):
+        assert list(tables(-sitting, **settings)["beats"].peak_s) == pytest.approx(list(upright))
+    with pytest.raises(UnsuitableError, match="Leave out pulse"):
+        tables(sitting, invert=True)
 
 
 @pytest.mark.parametrize("tidal", [True, False])

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import zafu
+from tools.benchmarks import heart
 from tools.benchmarks._pulses import pulse_at, swinging_beats_s, wrist_pulse
 from zafu.analyses import pulse
 
@@ -79,3 +80,30 @@ def test_a_pulse_that_its_sensor_has_filtered_gets_no_augmentation(data):
     assert list(found.indices.augmentation.isna()) == [True, True]
     assert "dips below its foot" in found.summary
     assert any("high-pass" in note for note in found.notes)
+
+
+def test_mit_bih_100_gives_the_variability_of_its_labelled_normal_beats(data):
+    assert max(heart.variability_errors_percent(data)) < 3
+
+
+@pytest.mark.parametrize("early", [0.2, 0.35, 0.5])
+def test_an_early_beat_takes_its_pause_with_it(early):
+    beats_s = swinging_beats_s(0.02, 15)
+    spoiled_s = beats_s.copy()
+    spoiled_s[20:-5:40] -= early
+    found = pulse.variability(pulse.Beats.at_times(spoiled_s, np.ones(len(beats_s))))
+    assert (found.sdnn_ms, found.rmssd_ms) == pytest.approx(spread_ms(beats_s), rel=0.03)
+    assert found.dropped == 2 * len(beats_s[20:-5:40])
+
+
+@pytest.mark.parametrize("name", ["PPI", "PPG"])
+def test_polar_s_intervals_and_its_optical_pulse_give_the_device_s_own_values(data, name):
+    (row,) = zafu.pulse(data / f"heart/Polar_Sense_{name}.txt").variability.itertuples()
+    assert (row.rate_bpm, row.rmssd_ms) == pytest.approx((52.1, 100.8), rel=0.03)
+
+
+def test_an_ecg_without_beats_is_blamed_and_not_a_missing_pulse():
+    noise = np.random.default_rng(0).normal(0, 1e-4, (1, 7500))
+    raw = mne.io.RawArray(noise, mne.create_info(["ECG"], 250, "ecg"), verbose="error")
+    with pytest.raises(zafu.UnsuitableError, match="shows no clean beats"):
+        zafu.pulse(raw)
