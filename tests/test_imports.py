@@ -27,7 +27,7 @@ FLOORS = (
     "files",
     "sessions",
     "numerics",
-    "settings text wording",
+    "section_labels settings text wording",
     "errors",
 )
 """From the top down. A room may import only those on lower floors."""

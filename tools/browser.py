@@ -1,6 +1,7 @@
 """Headless Chromium at a phone's size, and a hall page on loopback for it to open."""
 
 import contextlib
+import re
 import shutil
 import subprocess
 import sys
@@ -46,3 +47,9 @@ def served(data: Path, *source: str) -> Iterator[str]:
             yield server.stdout.readline().split()[-1] if server.stdout else ""
         finally:
             server.terminate()
+
+
+def printed_pages(page: Page, file: Path) -> int:
+    """Return on how many sheets of A4 a file prints."""
+    page.goto(file.as_uri())
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4", prefer_css_page_size=True)))

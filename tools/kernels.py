@@ -3,12 +3,14 @@
 import tempfile
 
 import mne
+import numpy as np
 
 import zafu
-from tools.benchmarks._eeg import RATE_HZ, THIRTY, noise_eeg
+from tools.benchmarks._eeg import RATE_HZ, THIRTY
 
 if __name__ == "__main__":
     info = mne.create_info(THIRTY[::4], RATE_HZ, "eeg")
-    raw = mne.io.RawArray(1e-6 * noise_eeg(0.5, info["nchan"]), info, verbose="error")
+    noise_v = np.random.default_rng(0).normal(0, 10e-6, (info["nchan"], 30 * RATE_HZ))
+    raw = mne.io.RawArray(noise_v, info, verbose="error")
     with tempfile.TemporaryDirectory() as folder:
         zafu.analyze(raw, folder, figures=False)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tools.benchmarks import Figure, best_seconds
-from tools.benchmarks._eeg import noise_eeg
+from tools.benchmarks._eeg import real_eeg
 from zafu.analyses.interdependence import (
     Embedding,
     Similarity,
@@ -20,6 +20,7 @@ from zafu.analyses.interdependence import (
 )
 from zafu.numerics.windows import FloatArray
 
+_BAND_HZ = (0.3, 50.0)
 _PEER_POINTS = 1000
 _PEER_BLOCK = 100
 
@@ -42,7 +43,7 @@ def numpy_matrices(eeg_uv: FloatArray, by: Embedding) -> FloatArray:
 
 
 def measure() -> Iterator[Figure]:
-    minute, by = noise_eeg(1), Embedding()
+    minute, by = real_eeg(1, _BAND_HZ), Embedding()
     short = minute[:, : by.history + _PEER_POINTS]
     agree = np.isclose(numpy_matrices(short, by), similarity_matrices(short)[1], rtol=1e-4)
     yield Figure("Values that agree with NumPy's", 100 * agree.mean(), "%", at_least=99.9)
@@ -63,7 +64,7 @@ def measure() -> Iterator[Figure]:
 def _whole_records() -> tuple[float, float, float | None]:
     seconds = []
     for minutes in (0.1, 6, 60):  # the first loads the kernel
-        eeg_uv, began = noise_eeg(minutes), time.perf_counter()
+        eeg_uv, began = real_eeg(minutes, _BAND_HZ), time.perf_counter()
         similarity = Similarity(eeg_uv)
         label_record(similarity, find_macrostates(similarity).templates)
         seconds.append(time.perf_counter() - began)

@@ -9,7 +9,7 @@ from statsmodels.tsa.api import VAR
 import zafu
 from tools import real_data
 from tools.benchmarks import Figure, best_seconds
-from tools.benchmarks._eeg import RATE_HZ, THIRTY, noise_eeg
+from tools.benchmarks._eeg import RATE_HZ, THIRTY, real_eeg
 from zafu.analyses.lsts import Model, event_lsts, lsts_index
 from zafu.files.events import event_times_s
 from zafu.numerics import montage
@@ -21,7 +21,7 @@ _SAMPLED_WINDOWS = 10
 def measure() -> Iterator[Figure]:
     known = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
     groups = montage.neighbourhoods(np.array([known[name] for name in THIRTY]))
-    hour = noise_eeg(60)
+    hour = real_eeg(60, (0.3, 30.0))
     tenth = hour[:, : hour.shape[1] // 10].copy()
     found = lsts_index(hour, RATE_HZ, groups)
 

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import signal
 
 from tools.benchmarks import Figure, best_seconds
-from tools.benchmarks._eeg import RATE_HZ, noise_eeg
+from tools.benchmarks._eeg import RATE_HZ, real_eeg
 from zafu.analyses.rhythms import RhythmStream, interpret_rhythms
 
 
 def measure() -> Iterator[Figure]:
-    hour = noise_eeg(60)
+    hour = real_eeg(60, (0.3, 50.0))
     tenth = hour[:, : hour.shape[1] // 10].copy()
     ours_s, short_s = (
         best_seconds(lambda eeg=eeg: interpret_rhythms(eeg, RATE_HZ, filtered=True), 5)  # type: ignore[misc]

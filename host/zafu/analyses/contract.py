@@ -16,6 +16,7 @@ from zafu.analyses.topics import Topic
 from zafu.analyses.tracks import core_table
 from zafu.errors import UnsuitableError, ZafuError
 from zafu.files.options import LoadOptions
+from zafu.section_labels import labels_of, showing
 from zafu.settings import from_table
 from zafu.signals import verdict
 from zafu.signals.quality import Preprocessing
@@ -115,7 +116,9 @@ class Method(Generic[Settings, Outcome]):
     def run(self, recording: Recording, settings: Settings) -> Outcome:
         """Measure, and add what is the same for every method."""
         requests_before = recording.eeg_requests
-        result = self.measure(recording, settings)
+        with showing(labels := labels_of(recording.session)):
+            result = self.measure(recording, settings)
+        result.section_labels = labels
         result.method, result.title, result.settings = self.name, self.title, settings
         if len(core := core_table(result.tracks, recording.sections)):
             result.add(CORE_TABLE, core)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import pandas as pd
 
 from zafu.analyses.tracks import Track
+from zafu.section_labels import showing
 
 if TYPE_CHECKING:
     from zafu.drawing.pictures import Figures, Picture
@@ -51,6 +52,7 @@ class Result(Generic[Details]):
     method: str = ""
     title: str = ""
     settings: Any = None
+    section_labels: dict[str, str] = field(default_factory=dict)
 
     def add(self, name: str, rows: pd.DataFrame) -> None:
         """Add one of the tables that the method declares."""
@@ -60,7 +62,7 @@ class Result(Generic[Details]):
         """Return a list of Matplotlib figures. Each has its caption as its label."""
         from zafu.drawing import look, pictures
 
-        with look.styled():
+        with look.styled(), showing(self.section_labels):
             return pictures.Figures(picture.labelled() for picture in self.pictures())
 
     def pictures(self) -> Iterator["Picture"]:

@@ -31,13 +31,6 @@ def section_masks(eeg: Prepared | Recording, times_s: FloatArray) -> dict[str, B
     return masks
 
 
-def left_out_notes(eeg: Prepared, used_percent: float, pieces: str = "windows") -> list[str]:
-    """Return a note of how much was left out, if the recording has gaps or bad stretches."""
-    if eeg.usable.all():
-        return []
-    return [f"The {100 - used_percent:.1f} % of {pieces} that touch a bad span were left out."]
-
-
 def usable_percent(eeg: Prepared, used: int, window_s: float, step_s: float) -> float:
     """Return the windows used as a share of those that the recording has room for."""
     room = (len(eeg.usable) - round(window_s * eeg.rate_hz)) // round(step_s * eeg.rate_hz) + 1

@@ -45,6 +45,10 @@ class Track:
     core: CoreMeasure | None = None
     repeats: str = ""
     """The core measure that says the same, and is told in its place."""
+    noun: str = ""
+    """What a sentence calls it, where its name would not do."""
+    is_inverse: bool = False
+    """Its values fall as what ``noun`` names grows."""
 
     @classmethod
     def of(cls, core: CoreMeasure, times_s: FloatArray, values: FloatArray, **how: Any) -> Self:

@@ -20,6 +20,9 @@ Clean = Annotated[str | None, Option(metavar="ica", help="Remove blinks and hear
 Paper = Annotated[
     str | None, Option(metavar="liu-2007|lo-2009", help="Cluster the alpha maps as that paper did.")
 ]
+SaveFigures = Annotated[
+    str | None, Option(metavar="svg|pdf", help="Also save each figure so, for a paper.")
+]
 Baseline = Annotated[
     str | None, Option(metavar="SECTION", help="What changes are measured from (the first).")
 ]
@@ -51,6 +54,7 @@ def analyze(
     paper: Paper = None,
     baseline: Baseline = None,
     primary: Primary = None,
+    save_figures: SaveFigures = None,
     rate: given.Rate = None,
     unit: given.Unit = None,
     channels: given.Channels = None,
@@ -70,6 +74,7 @@ def analyze(
         parameters=with_flags(parameters, assignments, flags),
         baseline=baseline,
         primary=primary or (),
+        save_figures=save_figures,
         rate_hz=rate,
         unit=unit,
         channels=channels,
@@ -122,6 +127,8 @@ def analyze_with_progress(source: Any, out: Path, **options: Any) -> None:
             undone.setdefault(f"{entry['status']}: {entry['reason']}", []).append(name)
     for why, names in undone.items():
         complain(f"{', '.join(names)} {why}")
+    if summary := results["changes"].get("summary"):
+        print(summary)
     print(f"Wrote {out / 'report.html'}")
 
 

@@ -1,5 +1,6 @@
 """``zafu demo``."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +23,8 @@ def _study(out: Path) -> None:
     from zafu.study.run import run_study
 
     run_study(record_study(out, complain), out, primary=PRIMARY, figures=False, progress=complain)
-    print(PROTOCOL.description)
+    print(PROTOCOL.description.replace("\n", "\n- "))
+    print("Found:", json.loads((out / "results.json").read_text(encoding="utf-8"))["summary"])
     print(f"Wrote {out / 'report.html'} from the sheet {out / 'people.csv'}")
 
 

@@ -25,6 +25,7 @@ def study(
     primary: analysis.Primary = None,
     paper: analysis.Paper = None,
     baseline: analysis.Baseline = None,
+    save_figures: analysis.SaveFigures = None,
     correlate: Annotated[
         list[str] | None,
         Option(metavar="COLUMN", help="Test which measures go with it. May be repeated."),
@@ -74,6 +75,7 @@ def study(
         harmonise=harmonise,
         correlate=correlate or (),
         baseline=baseline,
+        save_figures=save_figures,
         rate_hz=rate,
         unit=unit,
         channels=channels,

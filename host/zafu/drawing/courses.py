@@ -16,7 +16,7 @@ def course_chart(
     duration_s: float,
 ) -> Figure:
     """Draw each measure's times and values, averaged in steps of 10 s or more."""
-    figure, grid = look.new_figure(len(courses), height_in=0.9 + 1.1 * len(courses), sharex=True)
+    figure, grid = look.new_figure(len(courses), height_in=0.9 + 0.75 * len(courses), sharex=True)
     unit_s, label = look.time_unit(duration_s)
     edges_s = np.linspace(0, duration_s, int(np.clip(duration_s / 10, 1, 90)) + 1)
     for axes, (name, (times_s, values)) in zip(grid[:, 0], courses.items(), strict=True):

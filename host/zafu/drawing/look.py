@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from zafu.files.events import Section
+from zafu.section_labels import shown
 
 INK = "#22282e"
 GREY = "#8a9199"
@@ -27,7 +28,8 @@ RHYTHM_COLOURS = {
     "drift": "#555b61",
     "emg": "#d55e00",
 }
-_BRIEF = 14
+_BRIEF = 16
+_PAGE_IN = 8.5
 _SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GREY,
@@ -35,10 +37,12 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 11,
-    "figure.dpi": 130,
+    "figure.dpi": 120,
     "font.size": 10,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,  # text stays text, as journals ask
+    "svg.fonttype": "none",
     "text.color": INK,
     "text.parse_math": False,  # a channel or section may be called anything
 }
@@ -53,8 +57,44 @@ def new_figure(
     rows: int = 1, columns: int = 1, *, height_in: float = 3.2, **options: Any
 ) -> tuple[Figure, Any]:
     """Return a page-wide figure and its rows-by-columns array of axes."""
-    figure = Figure(figsize=(8.5, height_in), layout="constrained")
+    figure = Figure(figsize=(_PAGE_IN, height_in), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def panels(
+    count: int, columns: int, *, height_in: float, slanted: bool = False, legend_in: float = 0.0
+) -> tuple[Figure, list[Any]]:
+    """Return a page-wide figure of small panels, each this high with its title and its labels.
+
+    The layout is fixed, since an automatic one takes longer than the drawing. ``slanted`` leaves
+    more room beneath each panel, and ``legend_in`` some beneath them all.
+    """
+    rows, beneath_in, above_in = -(-count // columns), 0.5 if slanted else 0.4, 0.4
+    figure = Figure(figsize=(_PAGE_IN, rows * height_in + legend_in))
+    width_in = _PAGE_IN / max(min(count, columns), 3)
+    found = []
+    for number in range(count):
+        row, column = divmod(number, columns)
+        left_in, bottom_in = column * width_in + 0.55, (rows - 1 - row) * height_in + beneath_in
+        box_in = left_in, bottom_in + legend_in, width_in - 0.65, height_in - beneath_in - above_in
+        found.append(figure.add_axes(tuple(box_in / np.tile(figure.get_size_inches(), 2))))
+        found[-1].tick_params(labelsize=8)
+        found[-1].locator_params(nbins=4)
+    return figure, found
+
+
+def name_places(axes: Axes, names: Sequence[str]) -> None:
+    """Name the places 0, 1, ... along a small panel, on a slant if they would not fit."""
+    if len("".join(names)) > 16:
+        axes.set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")
+    else:
+        axes.set_xticks(range(len(names)), names)
+    axes.set_xlim(-0.5, len(names) - 0.5)
+
+
+def section(name: str) -> str:
+    """Return what a figure calls a section."""
+    return brief(shown(name))
 
 
 def series_colour(index: int) -> str:
@@ -79,8 +119,8 @@ def mark_sections(axes: Axes, sections: Sequence[Section], unit_s: float = 1.0) 
     for edge_s in sorted({*(s.start_s for s in sections[1:]), *(s.end_s for s in sections[:-1])}):
         axes.axvline(edge_s / unit_s, color=GREY, linewidth=0.8)
     top = axes.secondary_xaxis("top")
-    middles = [(section.start_s + section.end_s) / 2 / unit_s for section in sections]
-    top.set_xticks(middles, [brief(section.name) for section in sections], size=9)
+    middles = [(start_s + end_s) / 2 / unit_s for _, start_s, end_s in sections]
+    top.set_xticks(middles, [section(name) for name, _, _ in sections], size=9)
     top.tick_params(length=0)
     top.spines["top"].set_visible(False)
 

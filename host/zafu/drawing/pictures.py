@@ -41,5 +41,15 @@ def png(figure: Figure) -> bytes:
     """Render a figure. The same figure always gives the same bytes."""
     buffer = io.BytesIO()
     with look.styled():
-        figure.savefig(buffer, format="png", metadata={"Software": None})
+        figure.savefig(
+            buffer, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        )
+    return buffer.getvalue()
+
+
+def vector(figure: Figure, kind: str) -> bytes:
+    """Render a figure as ``svg`` or ``pdf``, for a paper."""
+    buffer = io.BytesIO()
+    with look.styled():
+        figure.savefig(buffer, format=kind, dpi=300)
     return buffer.getvalue()

@@ -1,10 +1,9 @@
-"""Scalp maps, drawn by MNE: seen from above, with the nose at the top."""
+"""Scalp maps: seen from above, with the nose at the top."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
-import mne
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -12,20 +11,16 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
-from threadpoolctl import ThreadpoolController
 
 from zafu.drawing import look
 from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray
 
-_FILL_POINTS = 150
-_HEAD_M = 0.095
+_PIXELS = 56
 _PAGE_IN = 8.5
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+_ANGLES = np.linspace(0.14, 2 * np.pi + 0.14, 80)
+_OUTLINE = np.append(np.sin(_ANGLES), [0, -0.14]), np.append(np.cos(_ANGLES), [1.13, 0.99])
+"""The head's circle, and then its nose."""
 
 
 def draw_map(
@@ -36,53 +31,47 @@ def draw_map(
     colours: str = "viridis",
 ) -> None:
     """Draw one value a channel. With too few known values, the head is left empty."""
-    points = montage.flattened(positions_m)
+    points = draw_head(axes, positions_m)
     known = np.isfinite(values) & np.isfinite(points).all(axis=1)
     if known.sum() < montage.LEAST_FOR_A_MAP:
-        draw_head(axes, positions_m)
         return
     values, points = values[known], points[known]
-    few = len(points) < montage.COARSE_BELOW
-    if few:
-        axes.plot(*points.T * _HEAD_M, "o", color=look.INK, ms=2.4, mec="white", mew=0.3, zorder=3)
-        values, points = _filled_in(values, points)
-    # The interpolation makes hundreds of tiny LAPACK calls, each of which would wait for threads.
-    with mne.use_log_level("error"), _thread_pools().limit(limits=1):
-        mne.viz.plot_topomap(
-            values,
-            points * _HEAD_M,
-            axes=axes,
-            show=False,
-            contours=0,
-            res=48,
-            sphere=(0.0, 0.0, 0.0, _HEAD_M),
-            extrapolate="head",
-            sensors=not few,
-            cmap=colours,
-            vlim=limits,
-        )
-    axes.set_axis_off()
+    radius = max(np.linalg.norm(points, axis=1).max(), 1.0)
+    image = (_spreading(points.astype(float).tobytes(), radius) @ values).clip(
+        values.min(), values.max()
+    )
+    drawn = axes.imshow(
+        image.reshape(_PIXELS, _PIXELS),
+        cmap=colours,
+        clim=limits,
+        extent=(-radius, radius, -radius, radius),
+        origin="lower",
+        interpolation="bilinear",
+    )
+    drawn.set_clip_path(Circle((0, 0), radius, transform=axes.transData))
 
 
-def _filled_in(values: FloatArray, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Spread a few electrodes' values smoothly over the head, within their own range.
+@lru_cache(maxsize=8)
+def _spreading(points: bytes, radius: float) -> FloatArray:
+    """Return pixels by electrodes: how each electrode's value spreads smoothly over the head.
 
-    MNE's triangles leave streaks between so few, and fail if all lie on one line or circle.
+    Triangles between the electrodes, as MNE draws them, leave streaks between a headband's few.
     """
-    order = np.arange(_FILL_POINTS)
-    radius = np.sqrt(order / order[-1]) * max(np.linalg.norm(points, axis=1).max(), 1)
-    angle = order * np.pi * (3 - np.sqrt(5))  # a sunflower's seeds, which lie evenly
-    dense = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
-    surface = RBFInterpolator(points, values, kernel="multiquadric", epsilon=8, smoothing=1e-6)
-    return surface(dense).clip(values.min(), values.max()), dense
+    electrodes = np.frombuffer(points).reshape(-1, 2)
+    each_alone = np.eye(len(electrodes))
+    surface = RBFInterpolator(
+        electrodes, each_alone, kernel="multiquadric", epsilon=8, smoothing=1e-6
+    )
+    pixels = np.linspace(-radius, radius, _PIXELS)
+    return surface(np.stack(np.meshgrid(pixels, pixels), axis=-1).reshape(-1, 2))
 
 
 def draw_head(axes: Axes, positions_m: FloatArray) -> FloatArray:
     """Draw an empty head of radius 1 with its electrodes, and return their x and y."""
     points = montage.flattened(positions_m)
-    axes.add_patch(Circle((0, 0), 1, fill=False, color=look.GREY))
-    axes.plot([-0.14, 0, 0.14], [0.99, 1.13, 0.99], color=look.GREY, linewidth=1)
-    axes.plot(*points.T, ".", color=look.GREY, markersize=3, zorder=3)
+    axes.plot(*_OUTLINE, color=look.INK, linewidth=0.7)
+    size = 2.4 if len(points) < montage.COARSE_BELOW else 1.2
+    axes.plot(*points.T, "o", color=look.INK, markersize=size, mec="white", mew=0.2, zorder=3)
     reach = 0.18 + np.nanmax([1, *np.abs(points).ravel()])
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set_axis_off()
@@ -149,5 +138,5 @@ def add_scale(
 
 def ring(axes: Axes, positions_m: FloatArray, chosen: BoolArray) -> None:
     """Ring some electrodes of a map."""
-    points = montage.flattened(positions_m)[chosen] * _HEAD_M
+    points = montage.flattened(positions_m)[chosen]
     axes.plot(*points.T, "o", mfc="none", mec=look.INK, ms=7, zorder=4, clip_on=False)

@@ -3,32 +3,42 @@
 from zafu.recording.protocol import Protocol, Section
 from zafu.simulator.subject import Traits
 
+_PULSE_S, _REST_S, _MEDITATION_S = 10, 300, 480
+_REST, _MEDITATE = "Rest with your eyes closed.", "Meditate with your eyes closed."
+PLANTED = (
+    "In meditation, alpha moves forwards: it rises at the front, and falls at the back.",
+    "In meditation, the response to the flash is 1.5 times larger.",
+    "In meditation, the heart slows from 66 to 58 beats a minute.",
+    "In meditation, the button is pressed 12 times, and alpha dips before each press.",
+)
 
-def _sitting(name: str, duration_s: float, code: int) -> Section:
-    return Section(name, duration_s, flash="alpha", detect_channel="Oz", sham=0.25, code=code)
+
+def _sitting(name: str, duration_s: float, instruction: str, code: int) -> Section:
+    return Section(
+        name, duration_s, instruction, flash="alpha", detect_channel="Oz", sham=0.25, code=code
+    )
 
 
 PROTOCOL = Protocol(
     "demo",
     (
-        Section("pulse-before", 10, detect_channel="Oz"),
-        _sitting("I", 150, 128),
-        _sitting("II", 240, 64),
-        _sitting("III", 150, 32),
-        Section("pulse-after", 10, detect_channel="Oz"),
+        Section("pulse-before", _PULSE_S, detect_channel="Oz"),
+        _sitting("I", _REST_S, _REST, 128),
+        _sitting("II", _MEDITATION_S, _MEDITATE, 64),
+        _sitting("III", _REST_S / 2, _REST, 32),
+        Section("pulse-after", _PULSE_S, detect_channel="Oz"),
     ),
-    "Planted in this subject: alpha at 9.5 Hz over the back of the head, with frontal bursts in"
-    " section II; a response to the flash that is 1.5 times larger in section II; a loss of alpha"
-    " from 5 to 1 s before each of 16 button presses; and 66 heartbeats a minute, with a larger"
-    " tidal wave after the sitting.",
+    "\n".join(["Planted:", *PLANTED]),
+    rate_hz=500,
 )
-_II_S, _III_S = 160.0, 400.0
-_AT_REST, _IN_II = (0.8, 0.2, 0.0), (0.4, 0.15, 0.45)
+_STARTS_S = _PULSE_S + _REST_S
+_ENDS_S = _STARTS_S + _MEDITATION_S
+_AT_REST, _MEDITATING = (0.85, 0.15, 0.0), (0.35, 0.1, 0.55)  # occipital, parietal and frontal
 TRAITS = Traits(
     alpha_hz=9.5,
     alpha_uv=22.0,
-    vep_gains=((_II_S, 1.5), (_III_S, 1.0)),
-    alpha_shares=((0.0, _AT_REST), (_II_S, _IN_II), (_III_S, _AT_REST)),
-    tidal=((0.0, 0.35), (_III_S, 0.5)),
-    presses_s=tuple(from_s + 17 * press for from_s in (28, _III_S + 18) for press in range(8)),
+    vep_gains=((_STARTS_S, 1.5), (_ENDS_S, 1.0)),
+    alpha_shares=((0.0, _AT_REST), (_STARTS_S, _MEDITATING), (_ENDS_S, _AT_REST)),
+    heart_bpm_changes=((_STARTS_S, -8.0), (_ENDS_S, 0.0)),
+    presses_s=tuple(_STARTS_S + 20 + 38 * press for press in range(12)),
 )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from zafu.analyses.core import CoreMeasure
+from zafu.section_labels import shown
 from zafu.wording import rounded
 
 _SAID_AS_TIMES = 2.0  # from this ratio on, "2.5 times" reads better than "150 %"
@@ -25,7 +26,9 @@ class Amount:
         if self.unit == "a minute":  # which is long, and has just been said
             first, last = rounded(before), rounded(after)
         verb = "rose" if self.difference > 0 else "fell"
-        return f"{verb} by {self.in_words()}, from {first} in {start} to {last} in {end}"
+        return (
+            f"{verb} by {self.in_words()}, from {first} in {shown(start)} to {last} in {shown(end)}"
+        )
 
     def in_words(self) -> str:
         """Return its size without a sign, such as ``2.6 dB (45 %)`` or ``8.1 a minute``."""

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from zafu.analyses import registry
 from zafu.analyses.allowing import without_blinks
 from zafu.analyses.explaining import BLINKS
 from zafu.analyses.tracks import Track, core_table
 from zafu.files.events import Section
 from zafu.report.page import Chapter
 from zafu.report.part import Part, Table
-from zafu.wording import counted
 
 NAME, TABLE = "core", "measures"
 
@@ -18,9 +18,11 @@ NAME, TABLE = "core", "measures"
 def chapter(tracks: Sequence[Track], sections: Sequence[Section]) -> Chapter:
     """Return the values of the core measures that the recording has."""
     values = _table(tracks, sections)
-    summary = f"This recording has {counted(values['measure'].nunique(), 'core measure')}."
-    part = Part(summary, tables=[Table(TABLE, "Each core measure by section", values)])
-    return Chapter(NAME, "Core measures", "done", part=part)
+    cores = registry.core_measures()
+    table = Table(TABLE, "Each core measure by section", values, values.iloc[:, :4].dropna())
+    meanings = {name: cores[name].meaning for name in values.dropna(subset="value")["measure"]}
+    part = Part("", tables=[table])
+    return Chapter(NAME, "The core measures", "done", part=part, facts=meanings, folded=True)
 
 
 def _table(tracks: Sequence[Track], sections: Sequence[Section]) -> pd.DataFrame:

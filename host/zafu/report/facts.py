@@ -5,6 +5,7 @@ from typing import Any
 from zafu.files.events import event_counts, sections_of
 from zafu.files.names import channels_of
 from zafu.files.origin import origin_of
+from zafu.section_labels import shown
 from zafu.signals.recording import Recording
 from zafu.wording import clock_time, listed
 
@@ -34,6 +35,13 @@ def banner(recording: Recording) -> str:
     return "Simulated session. These signals come from a synthetic subject, not from a person."
 
 
+def planted(session: dict[str, Any] | None) -> list[str]:
+    """Return what a demo planted. Its protocol's description lists that, one thing to a line."""
+    description = session["protocol"]["description"] if session and session["simulated"] else ""
+    heading, *lines = description.split("\n")
+    return lines if heading == "Planted:" else []
+
+
 def recording_facts(recording: Recording) -> dict[str, str]:
     """Return the recording's facts and losses, in words."""
     raw, session = recording.raw, recording.session
@@ -43,7 +51,8 @@ def recording_facts(recording: Recording) -> dict[str, str]:
         "Format": origin.format,
         "Length": clock_time(raw.n_times / rate_hz),
         "Sections": ", ".join(
-            f"{name} ({clock_time(end_s - start_s)})" for name, start_s, end_s in sections_of(raw)
+            f"{_stored_and_shown(name)} ({clock_time(end_s - start_s)})"
+            for name, start_s, end_s in sections_of(raw)
         ),
         "EEG channels": ", ".join(eeg) if 0 < len(eeg) <= 32 else str(len(eeg)),
         "Pulse channel": ", ".join(channels_of(raw, "bio")),
@@ -72,7 +81,7 @@ def recording_facts(recording: Recording) -> dict[str, str]:
         "Started": session["started"].replace("T", " ")
         + (", by a clock that was not set" if session.get("clock_trusted") is False else ""),
         "Protocol": f"{session['protocol']['name']}, {_ENDINGS[session['status']]}",
-        "About": session["protocol"]["description"],
+        "About": "" if planted(session) else session["protocol"]["description"],
         "Flashes": f"{session['flashes']}, and {session['shams']} shams",
         "Losses": f"{lost}; gaps: {losses['gaps']}" if losses["gaps"] else "None",
         "Warnings": " ".join(session["warnings"]),
@@ -82,6 +91,10 @@ def recording_facts(recording: Recording) -> dict[str, str]:
         "Interview": session.get("interview", ""),
     }
     return {name: value for name, value in facts.items() if value}
+
+
+def _stored_and_shown(section: str) -> str:
+    return section if shown(section) == section else f"{section}: {shown(section)}"
 
 
 def _columns(recording: Recording) -> list[tuple[str, str]]:
@@ -98,8 +111,8 @@ def _columns(recording: Recording) -> list[tuple[str, str]]:
             continue
         name, kind = next(channels)
         why = f" ({origin.set_aside[name]})" if name in origin.set_aside else ""
-        shown = heading if name.lower() in heading.lower() else f"{heading} as {name}"
-        found.append((shown, _KINDS.get(kind, kind.upper()) + why))
+        named = heading if name.lower() in heading.lower() else f"{heading} as {name}"
+        found.append((named, _KINDS.get(kind, kind.upper()) + why))
     return found
 
 

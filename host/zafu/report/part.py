@@ -1,12 +1,17 @@
 """What the page shows of a result: its words, its tables, and its figures as images."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from zafu.analyses.result import Result
+from zafu.settings import require
+
+VECTOR_FORMATS = ("svg", "pdf")
+_vector_format: ContextVar[str | None] = ContextVar("vector_format", default=None)
 
 
 class Image(NamedTuple):
@@ -14,6 +19,8 @@ class Image(NamedTuple):
 
     png: bytes
     caption: str
+    vector: bytes = b""
+    vector_format: str = ""
 
 
 @dataclass(frozen=True)
@@ -24,12 +31,14 @@ class Table:
     caption: str
     rows: pd.DataFrame
     shown: pd.DataFrame | None = None
-    """What the page shows in their place, unfolded."""
+    """What the page shows in their place."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """Of the columns, in words."""
 
 
 @dataclass
 class Part:
-    """One part of a page. The first image is shown under the summary."""
+    """One chapter's content. The summary, the points and the first picture are in plain view."""
 
     summary: str
     pictures: list[Image] = field(default_factory=list)
@@ -38,23 +47,34 @@ class Part:
     results: dict[str, Any] = field(default_factory=dict)
     points: list[str] = field(default_factory=list)
     """Sentences that are listed under the summary."""
-    leads: list[str] = field(default_factory=list)
-    """Sentences about exploratory measures, which stand apart below the pictures."""
 
 
-def part_of(result: Result[Any], *, figures: bool = True) -> Part:
-    """Return a result as the page shows it."""
-    tables = [Table(name, result.captions[name], rows) for name, rows in result.tables.items()]
-    images = rendered(result.pictures()) if figures else []
-    return Part(result.summary, images, tables, result.notes, result.values)
+def vector_format(written: str | None) -> str | None:
+    """Return the format that a user asked for, or refuse it."""
+    chosen = written.lower().lstrip(".") if written else None
+    require(chosen in (None, *VECTOR_FORMATS), "--save-figures", written, "svg or pdf")
+    return chosen
+
+
+@contextlib.contextmanager
+def also_saving_as(chosen: str | None) -> Iterator[None]:
+    """Render each figure in this format too, inside a ``with`` block."""
+    token = _vector_format.set(chosen)
+    try:
+        yield
+    finally:
+        _vector_format.reset(token)
 
 
 def rendered(pictures: Iterable[tuple[Any, str]]) -> list[Image]:
     """Render figures with their captions. A generator draws them in the report's look."""
     from zafu.drawing import look
     from zafu.drawing.lettering import make_legible
-    from zafu.drawing.pictures import png
+    from zafu.drawing.pictures import png, vector
 
+    images, kind = [], _vector_format.get() or ""
     with look.styled():
-        keyed = ((figure, caption + make_legible(figure)) for figure, caption in pictures)
-        return [Image(png(figure), caption) for figure, caption in keyed]
+        for figure, caption in pictures:
+            keyed = caption + make_legible(figure)
+            images.append(Image(png(figure), keyed, vector(figure, kind) if kind else b"", kind))
+    return images

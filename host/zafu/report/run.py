@@ -1,40 +1,42 @@
 """Running the analyses on one recording, and writing all that they give."""
 
 import dataclasses
-import json
 import logging
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from zafu import __version__
+import mne
+
 from zafu.analyses import registry
 from zafu.analyses.registry import CLEANING
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError, ZafuError, one_line
-from zafu.files.names import channels_of, positions_m
-from zafu.files.origin import input_hash, origin_of
-from zafu.report import changes, core_values, memory, methods, traces
+from zafu.report import changes, core_values, memory, methods, sitter, timeline, traces
+from zafu.report.easel import Easel
 from zafu.report.facts import banner, recording_facts
-from zafu.report.output import plain, write_json, write_table
-from zafu.report.page import Chapter, without_long_tables, write_page
-from zafu.report.parameters import (
-    PREPROCESSING,
-    Parameters,
-    chosen_settings,
-    shared_settings,
-)
-from zafu.report.part import Part, Table, part_of, rendered
+from zafu.report.opening import MOST_POINTS, opening
+from zafu.report.output import write_json
+from zafu.report.page import Chapter, Page, without_long_tables, write_page
+from zafu.report.parameters import PREPROCESSING, Parameters, chosen_settings, shared_settings
+from zafu.report.part import Part, Table, also_saving_as, rendered, vector_format
 from zafu.report.primary import measures_named, split_names, unknown_measure
+from zafu.report.results import TableFolder, results_of
+from zafu.section_labels import labels_of, showing
 from zafu.signals import verdict
 from zafu.signals.recording import Recording, Sources
 
 _log = logging.getLogger(__name__)
 _PLACEHOLDER_YEAR = 1985  # what an EDF without a date says
+_QUALITY_HEADINGS = {
+    "rms_uv": "Amplitude (µV rms)",
+    "mains_uv": "Mains hum (µV rms)",
+    "start_s": "Start (s)",
+    "end_s": "End (s)",
+}
 
 
-@memory.quick_collections()
 def analyze(
     path: Sources | Recording,
     out: str | Path,
@@ -44,6 +46,7 @@ def analyze(
     progress: Callable[[str], None] = lambda message: None,
     figures: bool = True,
     primary: Sequence[str] = (),
+    save_figures: str | None = None,
     **options: Any,
 ) -> dict[str, Any]:
     """Write ``report.html``, ``results.json`` and the tables to ``out``, and return the results.
@@ -64,9 +67,10 @@ def analyze(
     primary
         Measures that were named before looking, and are corrected among themselves. By default
         those that a session's protocol names.
+    save_figures
+        ``svg`` or ``pdf``: also save each figure so, in the folder ``figures``.
     **options
-        Those of ``zafu.Recording``: rate_hz, unit, channels, sections, events, invert, montage,
-        kit and baseline.
+        Those of ``zafu.Recording``, such as rate_hz, sections, montage or baseline.
     """
     out = Path(out)
     settings = chosen_settings(only, parameters or {})
@@ -76,81 +80,146 @@ def analyze(
     recording = _opened(path, parameters or {}, options)
     try:
         out.mkdir(parents=True, exist_ok=True)
-        progress("signal quality")
-        chapters, earlier = [], _earlier_tables(out)
-        quality = _quality(recording, figures)
-        _write_tables(out, quality, earlier)
-        tracks: dict[bool, list[Track]] = {True: [], False: []}
-        for analysis in settings:
-            progress(analysis)
-            chapter, result = _chapter(analysis, recording, settings[analysis], figures)
-            _write_tables(out, chapter, earlier)
-            if result and result.annotations is not None:
-                file = out / chapter.name / "labels-annot.fif"
-                result.annotations.save(file, overwrite=True, verbose="error")
-            if result and analysis == CLEANING:
-                recording = result.recording
-            if result:
-                tracks[result.of_eeg] += result.tracks
-            chapters.append(without_long_tables(chapter))
-            del result
-            memory.give_back()
-        every_track = [*tracks[True], *tracks[False]]
-        core = core_values.chapter(every_track, recording.sections)
-        _write_tables(out, core, earlier)
-        opening = changes.chapter(
-            tracks[True],
-            tracks[False],
-            recording.sections,
-            figures=figures,
-            several_files=len(recording.paths) > 1,
-            baseline=recording.baseline,
-            primary=_primary(primary, recording, every_track),
-        )
-        _write_tables(out, opening, earlier)
-        done = {
-            name: settings[name] for name, each in zip(settings, chapters, strict=True) if each.part
-        }
-        paragraph = methods.of_a_sitting(recording, done, compared=opening.part is not None)
-        results = plain(
-            {
-                "zafu_version": __version__,
-                "input": {
-                    "name": recording.name,
-                    "sha256": input_hash(recording.raw, from_files=bool(recording.paths)),
-                    "format": origin_of(recording.raw).format,
-                    "options": recording.options,
-                    "warnings": origin_of(recording.raw).warnings,
-                },
-                PREPROCESSING: dataclasses.asdict(recording.preprocessing),
-                "quality": verdict.results(recording),
-                "figures": figures,
-                "simulated": recording.simulated,
-                "session": recording.session,
-                "recording": _outline(recording),
-                "changes": _entry(opening),
-                "analyses": {chapter.name: _entry(chapter) for chapter in chapters},
-                "methods": paragraph,
-            }
-        )
-        write_json(out / "results.json", results)
-        write_page(
-            out / "report.html",
-            _title(recording),
-            recording_facts(recording),
-            [core, *chapters],
-            banner(recording),
-            verdict.in_words(recording),
-            opening=opening,
-            traces=quality.part,
-            methods=paragraph,
-            references=methods.references(done),
-        )
+        with (
+            also_saving_as(vector_format(save_figures)),
+            showing(labels_of(recording.sitting)),
+            memory.quick_collections(),
+            mne.use_log_level("error"),  # two threads would undo each other's changes of it
+        ):
+            report = _Report(recording, out, figures=figures)
+            report.measure(settings, progress)
+            return report.write(settings, primary)
     except OSError as error:
         raise ZafuError(
             f"Cannot write in {out}: {error.strerror}. Choose another --out."
         ) from error
-    return results
+
+
+class _Report:
+    """A report while it is being made."""
+
+    def __init__(self, recording: Recording, out: Path, *, figures: bool) -> None:
+        self._recording, self._out, self._figures = recording, out, figures
+        self._tables = TableFolder(out)
+        self._quality = Chapter("quality", "Signal quality", "done")
+        self._chapters: dict[str, Chapter] = {}
+        self._tracks: dict[str, list[Track]] = {}
+        self._of_eeg: set[str] = set()
+
+    def measure(self, settings: dict[str, Any], progress: Callable[[str], None]) -> None:
+        """Run each method, write its tables, and have its pictures drawn."""
+        with Easel(is_used=self._figures) as easel:
+            progress("signal quality")
+            self._judge_the_signal(easel)
+            for name, chosen in settings.items():
+                progress(registry.method(name).folder)
+                self._chapters[name] = self._run(name, chosen, easel)
+                self._tables.write(self._chapters[name])
+                without_long_tables(self._chapters[name])
+                memory.give_back()
+            self._recording.release()
+            progress("pictures")
+
+    def write(self, settings: dict[str, Any], primary: Sequence[str]) -> dict[str, Any]:
+        """Compare the sections, write the pages and ``results.json``, and return its content."""
+        recording, analyses = self._recording, list(self._chapters.values())
+        tracks = [track for own in self._tracks.values() for track in own]
+        found = changes.Changes.of(
+            [track for name, own in self._tracks.items() if name in self._of_eeg for track in own],
+            [
+                track
+                for name, own in self._tracks.items()
+                if name not in self._of_eeg
+                for track in own
+            ],
+            recording.sections,
+            baseline=recording.baseline,
+            primary=_primary(primary, recording, tracks),
+        )
+        changed = changes.chapter(
+            found, recording.sections, figures=self._figures, several_files=len(recording.paths) > 1
+        )
+        core = core_values.chapter(tracks, recording.sections)
+        for chapter in (changed, core):
+            self._tables.write(chapter)
+        if found:
+            for name, own in self._tracks.items():
+                self._chapters[name].changes = found.of_measures([track.name for track in own])
+        done = {name: settings[name] for name in self._tracks}
+        paragraph = methods.of_a_sitting(recording, done, compared=found is not None)
+        results = results_of(recording, changed, analyses, paragraph, figures=self._figures)
+        write_json(self._out / "results.json", results)
+
+        shown, picture, links = timeline.shown_tracks(tracks), None, []
+        (self._out / sitter.FILE).unlink(missing_ok=True)
+        if self._figures and any(shown):
+            (picture,) = rendered(timeline.picture(recording, own) for own in [shown])
+            sitter.write_sitters_page(self._out, _title(recording), recording, shown)
+            links.append(("one side, to print or to show", sitter.FILE))
+        page = Page(
+            title=_title(recording),
+            banner=banner(recording),
+            opening=opening(recording, found, [core, *analyses], picture),
+            chapters=[_without_repeats(changed), core, self._quality, *analyses],
+            facts=recording_facts(recording),
+            links={"For the sitter": links},
+            methods=paragraph,
+            references=methods.references(done),
+        )
+        write_page(self._out / "report.html", page)
+        return results
+
+    def _judge_the_signal(self, easel: Easel) -> None:
+        recording = self._recording
+        captions = {"channels": "Each channel's verdict", "spans": "Each span left out"}
+        tables = [
+            Table(name, captions[name], rows, headings=_QUALITY_HEADINGS)
+            for name, rows in verdict.tables(recording).items()
+        ]
+        if tables or self._figures:
+            self._quality.part, self._quality.facts = (
+                Part("", tables=tables),
+                verdict.in_words(recording),
+            )
+            self._tables.write(self._quality)
+            easel.draw(self._quality.part, lambda: traces.pictures(recording))
+
+    def _run(self, name: str, settings: Any, easel: Easel) -> Chapter:
+        method = registry.method(name)
+        chapter = Chapter(method.folder, method.title, "done", dataclasses.asdict(settings))
+        chapter.meaning, chapter.paper_found = method.meaning, method.paper_found
+        try:
+            result = method.run(self._recording, settings)
+        except UnsuitableError as error:
+            return dataclasses.replace(chapter, status="skipped", reason=str(error))
+        except Exception as error:  # one analysis must not take the others with it
+            if name == CLEANING:  # but they must not pass for cleaned
+                raise
+            _log.debug("%s failed", name, exc_info=True)
+            return dataclasses.replace(chapter, status="failed", reason=one_line(error))
+        tables = [
+            Table(table, result.captions[table], rows, headings=method.headings)
+            for table, rows in result.tables.items()
+        ]
+        chapter.part = Part(result.summary, [], tables, result.notes, result.values)
+        easel.draw(chapter.part, result.pictures)
+        self._tracks[name] = result.tracks
+        if result.of_eeg:
+            self._of_eeg.add(name)
+        if result.annotations is not None:
+            (self._out / chapter.name).mkdir(exist_ok=True)
+            result.annotations.save(self._out / chapter.name / "labels-annot.fif", overwrite=True)
+        if name == CLEANING:
+            self._recording = result.recording
+        return chapter
+
+
+def _without_repeats(chapter: Chapter) -> Chapter:
+    """Leave out of the chapter on changes what the first screen has said."""
+    if chapter.part is None:
+        return chapter
+    part = dataclasses.replace(chapter.part, summary="", points=chapter.part.points[MOST_POINTS:])
+    return dataclasses.replace(chapter, part=part)
 
 
 def _opened(
@@ -183,76 +252,3 @@ def _title(recording: Recording) -> str:
         day = datetime.fromisoformat(started)
     known = day and day.year > _PLACEHOLDER_YEAR
     return (session.get("participant") or recording.name) + (f", {day:%Y-%m-%d}" if known else "")
-
-
-def _outline(recording: Recording) -> dict[str, Any]:
-    """Return what a study must find alike in its recordings."""
-    return {
-        "rate_hz": recording.raw.info["sfreq"],
-        "duration_s": recording.raw.duration,
-        "eeg_channels": channels_of(recording.raw, "eeg"),
-        "sections": [section._asdict() for section in recording.sections],
-        "positions_m": positions_m(recording.raw, channels_of(recording.raw, "eeg")).round(4),
-        "baseline": recording.baseline,
-        "protocol": recording.sitting and recording.sitting["protocol"],
-    }
-
-
-def _quality(recording: Recording, figures: bool) -> Chapter:
-    captions = {"channels": "Each channel's verdict", "spans": "Each span left out"}
-    tables = [Table(name, captions[name], rows) for name, rows in verdict.tables(recording).items()]
-    part = Part("", tables=tables)
-    try:
-        part.pictures = rendered(traces.pictures(recording)) if figures else []
-    except Exception as error:  # a picture must not cost the results
-        _log.debug("The traces failed", exc_info=True)
-        part.notes.append(f"The signal could not be drawn. {one_line(error)}")
-    memory.give_back()
-    return Chapter("quality", "Signal quality", "done", part=part if tables or figures else None)
-
-
-def _chapter(name: str, recording: Recording, settings: Any, figures: bool) -> tuple[Chapter, Any]:
-    """Return a method's chapter, and its result if it gave one."""
-    method = registry.method(name)
-    chapter = Chapter(method.folder, method.title, "done", dataclasses.asdict(settings))
-    try:
-        result = method.run(recording, settings)
-        chapter.part = part_of(result, figures=figures)
-    except UnsuitableError as error:
-        chapter.status, chapter.reason = "skipped", str(error)
-    except Exception as error:  # one analysis must not take the others with it
-        if name == CLEANING:  # but they must not pass for cleaned
-            raise
-        _log.debug("%s failed", name, exc_info=True)
-        chapter.status, chapter.reason = "failed", one_line(error)
-    return chapter, result if chapter.part else None
-
-
-def _earlier_tables(out: Path) -> set[Path]:
-    """Return the tables that the last report in this folder wrote."""
-    try:
-        results = json.loads((out / "results.json").read_text(encoding="utf-8"))
-        entries = [*results["analyses"].values(), results.get("changes", {})]
-        return {out / name for entry in entries for name in entry.get("tables", ())}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return set()
-
-
-def _write_tables(out: Path, chapter: Chapter, earlier: set[Path]) -> None:
-    for file in earlier.intersection((out / chapter.name).glob("*.csv")):
-        file.unlink()  # or it would pass for a result of this run
-    for table in chapter.part.tables if chapter.part else []:
-        write_table(out / chapter.name / f"{table.name}.csv", table.rows)
-
-
-def _entry(chapter: Chapter) -> dict[str, Any]:
-    entry: dict[str, Any] = {"status": chapter.status, "parameters": chapter.parameters}
-    if chapter.part is None:
-        return entry | {"reason": chapter.reason}
-    part = chapter.part
-    entry["tables"] = [f"{chapter.name}/{table.name}.csv" for table in part.tables]
-    if part.points:
-        entry["points"] = part.points
-    if part.leads:
-        entry["leads"] = part.leads
-    return entry | {"summary": part.summary, "notes": part.notes, "results": part.results}

@@ -23,11 +23,11 @@ from zafu.signals.recording import Recording
 _STRETCH_S = 10.0
 _BAND_HZ = (0.5, 45.0)
 _SETTLING_S = 3.0
-_CANDIDATES = 15
+_CANDIDATES = 9
 _MOST_TRACES = 16
 _MOST_NAMES = 32
-_COLUMNS = 300
-_LONGEST_COLUMN_S = 12.0
+_COLUMNS = 200
+_LONGEST_COLUMN_S = 6.0
 _SPAN_COLUMNS = 900
 _BAD = look.series_colour(1)
 
@@ -47,7 +47,8 @@ def pictures(recording: Recording) -> Iterator[Picture]:
     eeg = [name for name in quality.channels if name in shown]
     yield from _stretches(raw, eeg, pulse, quality.bad_channels, quality.spans)
     yield _spectrogram(recording, quality)
-    yield _left_out(recording, quality)
+    if quality.spans or quality.bad_channels:
+        yield _left_out(recording, quality)
 
 
 def _read(raw: Any, names: Sequence[str], start_s: float, end_s: float) -> FloatArray:
@@ -78,7 +79,7 @@ def _stretches(
     last_s = max(raw.duration - _STRETCH_S, 0.0)
     judged = [name for name in eeg if name not in faults] or eeg
 
-    def swing(start_s: float) -> float:
+    def amplitude(start_s: float) -> float:
         if judged:
             return float(np.ptp(_filtered_uv(raw, judged, start_s), axis=1).max())
         return float(np.ptp(_read(raw, others[:1], start_s, start_s + _STRETCH_S)))
@@ -87,13 +88,13 @@ def _stretches(
     lost_s = np.zeros(len(starts_s))
     for _, start_s, end_s in spans:
         lost_s += (np.minimum(starts_s + _STRETCH_S, end_s) - np.maximum(starts_s, start_s)).clip(0)
-    clean = sorted(look.spread(starts_s[lost_s <= lost_s.min()], _CANDIDATES), key=swing)
+    clean = sorted(look.spread(starts_s[lost_s <= lost_s.min()], _CANDIDATES), key=amplitude)
     typical_s = clean[len(clean) // 2]
     # A file's last record is often filled out, which is no fault of the recording.
     inside = [span for span in spans if span.start_s < raw.duration - 1 or span.name == "artifact"]
     longest = sorted(inside, key=lambda span: span.start_s - span.end_s)[: 2 * _CANDIDATES]
     suspects = [min(max(span.start_s - 3, 0), last_s) for span in longest]
-    worst_s = max(suspects, key=swing, default=clean[-1])
+    worst_s = max(suspects, key=amplitude, default=clean[-1])
     size_uv = np.median(_filtered_uv(raw, judged, typical_s).std(axis=1)) if judged else 0
     step_uv = next((s for s in (20, 50, 100, 200, 500, 1000, 2000) if s >= 5 * size_uv), 5000)
     how = "As recorded."
@@ -101,10 +102,10 @@ def _stretches(
         how = f"EEG is filtered to {_BAND_HZ[0]:g}-{_BAND_HZ[1]:g} Hz; rows are {step_uv} µV apart."
         if len(eeg) < (count := len(channels_of(raw, "eeg"))):
             how += f" {len(eeg)} of {count} channels are shown."
-    chosen = [(typical_s, "A typical stretch" if last_s else "The whole recording")]
+    chosen = [(typical_s, "Ten typical seconds" if last_s else "The whole recording")]
     if worst_s != typical_s:
         among = "the longest that were left out" if inside else f"{len(clean)} spread over it"
-        chosen.append((worst_s, f"The worst stretch, by its swing, among {among}"))
+        chosen.append((worst_s, f"The worst ten seconds, by their amplitude, among {among}"))
     for start_s, title in chosen:
         figure = _traces(raw, eeg, others, faults, spans, start_s, step_uv)
         shade = " Shading is left out." if figure.axes[0].patches else ""
@@ -155,11 +156,12 @@ def _spectrogram(recording: Recording, quality: Quality) -> Picture:
     columns = []
     for middle_s in (np.arange(count) + 0.5) * width_s:
         start_s = np.clip(middle_s - read_s / 2, 0, raw.duration - read_s)
-        values = 1e6 * _read(raw, [name], start_s, start_s + read_s)[0]
-        hz, density = signal.welch(signal.detrend(values), rate_hz, nperseg=length)
-        band = (hz >= 0.9) & (hz <= 65)
-        columns.append(density[band])
-    level_db = 10 * np.log10(np.array(columns).T + 1e-6)
+        columns.append(1e6 * _read(raw, [name], start_s, start_s + read_s)[0])
+    shortest = min(map(len, columns))
+    columns_uv = np.array([each[:shortest] for each in columns])
+    hz, density = signal.welch(columns_uv, rate_hz, nperseg=length)
+    band = (hz >= 0.9) & (hz <= 65)
+    level_db = 10 * np.log10(density[:, band].T + 1e-6)
     live_db = level_db[level_db > -59]
     low_db, high_db = np.quantile(live_db, [0.05, 0.995]) if len(live_db) else (-60, 0)
     unit_s, label = look.time_unit(raw.duration)
@@ -205,10 +207,8 @@ def _left_out(recording: Recording, quality: Quality) -> Picture:
     look.mark_sections(axes, recording.sections, unit_s)
     keys = [Patch(color=c, label=text) for c, text in zip(colours, ["used", *causes], strict=True)]
     figure.legend(handles=keys, loc="outside lower center", ncols=min(len(keys), 6))
-    if not causes:
-        return Picture(figure, "No channel and no stretch was left out.")
     return Picture(
         figure,
-        "What was left out, by channel and time. A bad stretch is left out of every channel, and a"
+        "What was left out, by channel and time. A bad span is left out of every channel, and a"
         " brief one is drawn wide enough to be seen.",
     )

@@ -66,6 +66,8 @@ class Traits:
     """The time of each thought probe, and the button that answers it. Before a 2, alpha dips."""
     phase_depth: float = 0.0
     """The response is this share larger at alpha's peak, and as much smaller at its trough."""
+    heart_bpm_changes: tuple[tuple[float, float], ...] = ()
+    """Schedule of what is added to ``heart_bpm``."""
 
 
 def synthetic_subject(seed: int = 0, traits: Traits | None = None) -> Responding:
@@ -171,7 +173,10 @@ class Sitter(Inputs):
     def _pulse(self, times_s: FloatArray) -> np.ndarray:
         while self._beats_s[-1] < times_s[-1] + 0.3:
             breath = 0.04 * math.sin(2 * math.pi * 0.22 * self._beats_s[-1])
-            beat_s = 60 / self._traits.heart_bpm * (1 + breath + self._random.normal(0, 0.015))
+            schedule = self._traits.heart_bpm_changes
+            changes = [0.0, *(bpm for from_s, bpm in schedule if from_s <= self._beats_s[-1])]
+            rate_bpm = self._traits.heart_bpm + changes[-1]
+            beat_s = 60 / rate_bpm * (1 + breath + self._random.normal(0, 0.015))
             self._beats_s = [*self._beats_s[-12:], self._beats_s[-1] + beat_s]
         wave = 0.04 * np.sin(2 * np.pi * 0.22 * times_s)
         for beat_s in self._beats_s:

@@ -5,7 +5,8 @@ import pandas as pd
 from zafu.numerics.corrections import LEVEL
 from zafu.report.page import Chapter
 from zafu.report.part import Part, Table, rendered
-from zafu.study import measures, pictures, sentences, statistics
+from zafu.section_labels import shown
+from zafu.study import headings, measures, pictures, sentences, statistics
 from zafu.study.comparisons import FACTORS
 from zafu.study.data import StudyData
 from zafu.study.inference import linked_means
@@ -28,14 +29,14 @@ def topic(name: str, data: StudyData, tests: pd.DataFrame, why: str = "") -> Cha
     rows, own_tests = data.measures[name], tests[tests["topic"] == name]
     values = rows[[*WHO, "section", "measure", "value", "unit"]]
     values = values.assign(visit=rows["recording"].map(data.recordings["visit"]))
+    means = statistics.means(values, list(FACTORS))
+    saved_tests = own_tests.drop(columns=["topic", "made"])
     part = Part(
         _of_confounds(tests) if offered.confound else _of_measures(own_tests),
         rendered([pictures.points(values, groups)]),
         [
-            Table(
-                "means", "Means and standard deviations", statistics.means(values, list(FACTORS))
-            ),
-            Table("tests", "Tests", own_tests.drop(columns=["topic", "made"])),
+            Table("means", "Means and standard deviations", means, headings.means_by_group(means)),
+            Table("tests", "Tests", saved_tests, headings.main_tests(own_tests), headings.HEADINGS),
             Table("measures", "Each person's values", values),
         ],
     )
@@ -56,7 +57,7 @@ def topic(name: str, data: StudyData, tests: pd.DataFrame, why: str = "") -> Cha
         )
         part.pictures += rendered([picture])
         part.tables.append(Table("course", "Each person's curves", timed.drop(columns="recording")))
-    return Chapter(name, offered.title, "done", part=part)
+    return Chapter(name, offered.title, "done", part=part, folded=True)
 
 
 def add_gallery(chapter: Chapter, data: StudyData, places: pd.DataFrame) -> None:
@@ -104,11 +105,12 @@ def scalp_maps(maps: list[DifferenceMap], table: pd.DataFrame) -> Chapter:
         )
         return chapter
     told = [_cluster(row) for _, row in table[table["p_study"] < LEVEL].iterrows()]
-    chapter.status = "done"
+    chapter.status, chapter.folded = "done", not told
+    chapter.meaning = "Each map shows the head from above, with the nose at the top."
     chapter.part = Part(
         f"Of {len(maps)} maps, {len(told) or 'none'} had a significant cluster of electrodes.",
         rendered([pictures.differences(maps, table)]),
-        [Table("clusters", "Each map's strongest cluster", table)],
+        [Table("clusters", "Each map's strongest cluster", table, headings=headings.HEADINGS)],
         [
             "The maps show where an effect lies, and add no finding. A cluster shows that two maps"
             " differ, not where its edge is. They are not adjusted for covariates."
@@ -127,13 +129,15 @@ def _cluster(row: pd.Series) -> str:
     power = f"{row['measure']} power"
     if row["question"] == "change":
         verb = "fell" if is_higher_first else "rose"
-        claim = f"{power} {verb} from {row['first']} to {row['second']}"
+        claim = f"{power} {verb} from {shown(row['first'])} to {shown(row['second'])}"
     elif row["question"] == "interaction":
-        claim = f"the change in {power} {row['change']} was higher in {higher} than in {lower}"
+        change = f"the change in {power} {sentences.from_to(row['change'])}"
+        claim = f"{change} was higher in {higher} than in {lower}"
     else:
         claim = f"{power} was higher in {higher} than in {lower}"
+    channels = listed(row["channels"].split(), 6)
     return (
-        f"On the scalp, {claim} (by {abs(row['difference']):.2g} dB around {row['channels']};"
+        f"On the scalp, {claim} (by {abs(row['difference']):.2g} dB around {channels};"
         f" corrected p = {p_value(row['p_study'])}){sentences.doubts(row)}."
     )
 
@@ -145,12 +149,12 @@ def correlations(data: StudyData, links: pd.DataFrame) -> Chapter:
     if links["p"].notna().any():
         left, right = linked_means(data)
         strongest = links.dropna(subset="p").nsmallest(3, "p")
-        chapter.status = "done"
+        chapter.status, chapter.folded = "done", True
         chapter.part = Part(
             f"Of {links['p'].count()} links between where alpha lay and the heart or the skin,"
             f" {(links['p_study'] < LEVEL).sum() or 'none'} gave a lead.",
             rendered([pictures.scatters(left, right, strongest, list(dict.fromkeys(data.groups)))]),
-            [Table("correlations", "Correlations", links)],
+            [Table("correlations", "Correlations", links, headings=headings.HEADINGS)],
             ["Each person counts once, by their mean. Groups are pooled, and may differ in both."],
         )
     return chapter

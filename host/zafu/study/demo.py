@@ -20,8 +20,9 @@ PROTOCOL = Protocol(
         Section(name, duration_s, flash="alpha", detect_channel="Oz")
         for name, duration_s in (("rest", _REST_S), ("sitting", 2 * _REST_S))
     ),
-    "Planted in the meditators' sitting alone: alpha at the front, and a response to the flash that"
-    " is 1.4 times larger.",
+    "Planted:\n"
+    "In the meditators' sitting, alpha rises at the front of the head, and falls at the back.\n"
+    "In the meditators' sitting, the response to the flash is 1.6 times larger.",
     rate_hz=250,
 )
 
@@ -38,7 +39,8 @@ def record_study(folder: Path, progress: Callable[[str], None] = lambda message:
             alpha_uv=random.uniform(18, 28),
             heart_bpm=random.uniform(58, 76),
             alpha_shares=((0.0, (0.8 - front, 0.2, front)), (_REST_S, (0.8 - later, 0.2, later))),
-            vep_gains=((0.0, gain), (_REST_S, gain * (1 + 0.4 * meditates))),
+            tidal=((0.0, random.uniform(0.3, 0.4)), (_REST_S, random.uniform(0.3, 0.4))),
+            vep_gains=((0.0, gain), (_REST_S, gain * (1 + 0.6 * meditates))),
         )
         progress(f"{number + 1}/{2 * _PEOPLE} {code}: recording")
         with Source(simulate=True, fast=True).open(synthetic_subject(number, traits)) as kit:

@@ -5,23 +5,27 @@ import math
 import pandas as pd
 from scipy import stats
 
+from zafu.analyses import registry
 from zafu.analyses.core import EXPLORATORY, PRIMARY
 from zafu.numerics.corrections import LEVEL
-from zafu.report.page import Chapter
+from zafu.report.headline import rose_and_fell
+from zafu.report.page import Card, Chapter, Opening
 from zafu.report.part import Part, Table, rendered
+from zafu.section_labels import shown
 from zafu.study import pictures, sentences
 from zafu.study.data import StudyData
+from zafu.study.headings import HEADINGS
 from zafu.study.inference import LINKED_TOPICS
 from zafu.study.statistics import Obstacle
 from zafu.study.tiers import FINDING, LEAD, is_asked
-from zafu.wording import counted, joined
+from zafu.wording import as_sentence, counted, joined
 
 COLUMNS = (
     "topic measure by family p p_study sentence question tier direction estimate ci_low ci_high"
     " unit first second change against r people confounds mismatches"
 ).split()
 _QUESTIONS = {
-    "interaction": "a change that differs between groups or conditions",
+    "interaction": "a difference in change",
     "change": "a change over everybody",
     "group": "a difference between groups",
     "correlation": "a correlation",
@@ -33,41 +37,77 @@ _NONE = {
     "interaction": "No change was found to differ between groups or conditions.",
     "correlation": "No correlation was found.",
 }
-_MOST_LEADS_TOLD = 5
+_SHOWN = ["measure", "question", "direction", "estimate", "unit", "ci_low", "ci_high", "p_study"]
+_MOST_CLAIMS, _MOST_CARDS, _MOST_LEADS_TOLD = 4, 20, 5
 _POWER = 0.8
 _HOPELESS_SDS = 3.0  # closing the eyes, about the largest effect in the EEG, gives some 2
 
 
-def chapter(tests: pd.DataFrame, links: pd.DataFrame, data: StudyData) -> Chapter:
-    """Return the findings, the primary ones first, and the leads below them."""
+def opening(tests: pd.DataFrame, links: pd.DataFrame, data: StudyData) -> tuple[Opening, Chapter]:
+    """Return the first screen with a card for each finding, and the chapter of leads.
+
+    The chapter's part holds both tables, and what ``results.json`` says of them.
+    """
     findings = _told(tests[tests["verdict"] == FINDING])
     leads = pd.concat([_told(tests[tests["verdict"] == LEAD]), _linked(links)], ignore_index=True)
     leads = leads.sort_values("p", kind="stable")
     asked = tests[is_asked(tests)]
     main = asked[asked["tier"] != EXPLORATORY].dropna(subset="p")
     limits = _limits(main)
-    summary = _summary(asked, main, findings, leads)
+    hopeless = [text for text, is_hopeless in limits if is_hopeless]
+    summary = " ".join([_headline(asked, main, findings), *hopeless])
+    first = Opening(summary, cards=_cards(findings, data))
+    if len(main):
+        first.answers["How sure"] = (
+            f"{counted(main['measure'].nunique(), 'measure')} fixed in advance were tested."
+            " A finding has a corrected p under 0.05: for each question asked, chance alone"
+            " gives one in about 5 % of studies, or fewer."
+        )
+    if possible := [text for text, is_hopeless in limits if not is_hopeless]:
+        first.answers["What could be missed"] = (
+            f"To be found four times in five with these people, {joined(possible)}."
+        )
     part = Part(
-        " ".join([summary, *(text for text, is_hopeless in limits if is_hopeless)]),
-        rendered(pictures.findings(findings, data)),
-        [
-            Table("findings", "Every finding", findings[COLUMNS]),
-            Table("leads", "Every lead", leads[COLUMNS]),
+        f"The exploratory measures gave {counted(len(leads), 'lead')}."
+        if len(leads)
+        else "There is none.",
+        tables=[
+            Table("findings", "Every finding", findings[COLUMNS], findings[_SHOWN], HEADINGS),
+            Table("leads", "Every lead", leads[COLUMNS], leads[_SHOWN], HEADINGS),
         ],
         results={"findings": list(findings["sentence"]), "leads": list(leads["sentence"])},
-        points=[
-            f"{row.sentence} This is a primary measure." if row.tier == PRIMARY else row.sentence
-            for row in findings.itertuples()
-        ],
-        leads=list(leads.drop_duplicates("topic")["sentence"].head(_MOST_LEADS_TOLD)),
+        points=list(leads.drop_duplicates("topic")["sentence"].head(_MOST_LEADS_TOLD)),
     )
-    if possible := [text for text, is_hopeless in limits if not is_hopeless]:
-        part.notes.append(
-            "No finding does not mean no effect. To be found four times in five with these people,"
-            f" {joined(possible)}. Naming a few measures in advance, with --primary, finds smaller"
-            " ones."
-        )
-    return Chapter("findings", "Findings", "done", part=part)
+    meaning = (
+        "A lead comes from the hundreds of exploratory measures. It is worth a study of its own,"
+        " and is no finding."
+    )
+    return first, Chapter("findings", "Leads", "done", part=part, meaning=meaning)
+
+
+def _cards(findings: pd.DataFrame, data: StudyData) -> list[Card]:
+    cores, explained, cards = registry.core_measures(), set(), []
+    drawn = findings.assign(is_partial=_is_partial(findings)).head(_MOST_CARDS)
+    images = rendered(pictures.finding(row, data) for row in drawn.itertuples())
+    for row, image in zip(drawn.itertuples(), images, strict=True):
+        notes = ["This is a primary measure."] if row.tier == PRIMARY else []
+        if row.is_partial:
+            notes.append("It is an average over sides that changed differently, as told above.")
+        if row.measure in cores and row.measure not in explained:
+            notes.append(cores[row.measure].meaning)
+        if row.unit == "dB" and row.unit not in explained:
+            notes.append("Power is in decibels (dB): 3 dB more is twice as much.")
+        explained |= {row.measure, row.unit}
+        cards.append(Card(row.sentence, " ".join(notes), image))
+    if rest := len(findings) - len(drawn):
+        cards.append(Card(f"{rest} more are in the table of findings.", "", None))
+    return cards
+
+
+def _is_partial(findings: pd.DataFrame) -> pd.Series:
+    """Mark the averages of a measure in which the groups or conditions changed differently."""
+    interacting = findings["measure"][findings["question"] == "interaction"]
+    return findings["question"].isin(("change", "group")) & findings["measure"].isin(interacting)
 
 
 def _told(rows: pd.DataFrame) -> pd.DataFrame:
@@ -104,23 +144,54 @@ def _linked(links: pd.DataFrame) -> pd.DataFrame:
     return _told(rows.reindex(columns=[*rows, *unused]))
 
 
-def _summary(
-    asked: pd.DataFrame, main: pd.DataFrame, findings: pd.DataFrame, leads: pd.DataFrame
-) -> str:
+def _headline(asked: pd.DataFrame, main: pd.DataFrame, findings: pd.DataFrame) -> str:
+    """Name the findings in a sentence for each question, and then the questions that had none."""
     if asked["p"].isna().all():
         return sentences.why_untested(asked)
-    kind = "primary and core" if (main["tier"] == PRIMARY).any() else "core"
-    measures = counted(main["measure"].nunique(), f"{kind} measure")
-    text = f"There is no finding in the {measures}."
     if main.empty:
-        text = "No core measure was tested, so there is no finding."
-    elif len(findings):
-        text = f"The {measures} gave {counted(len(findings), 'finding')}."
-        unanswered = set(main["question"]) - set(findings["question"])
-        text += "".join(f" {words}" for question, words in _NONE.items() if question in unanswered)
-    if len(leads):
-        text += f" The exploratory measures gave {counted(len(leads), 'lead')}."
-    return text
+        return "No core measure was tested, so there is no finding."
+    if findings.empty:
+        return f"There is no finding in the {counted(main['measure'].nunique(), 'main measure')}."
+    told = findings[~_is_partial(findings)]
+    keys = told[["question", "first", "second", "change", "against"]].astype(str)
+    claims = [
+        as_sentence(_claim(rows))
+        for _, rows in told.groupby([keys[n] for n in keys], sort=False, dropna=False)
+    ]
+    unanswered = set(main["question"]) - set(findings["question"])
+    nothing = [words for question, words in _NONE.items() if question in unanswered]
+    return " ".join([*claims[:_MOST_CLAIMS], *nothing])
+
+
+def _claim(rows: pd.DataFrame) -> str:
+    """Tell the findings of one comparison, without their sizes."""
+    row, measures = rows.iloc[0], joined(list(rows["measure"]))
+    first, second = shown(str(row["first"])), shown(str(row["second"]))
+    if row["question"] == "correlation":
+        what = f"the change in {measures}" if pd.notna(row["change"]) else measures
+        return f"{what} went with {row['against']}."
+    if row["by"] in ("section", "condition"):
+        changed = rose_and_fell(zip(rows["measure"], rows["estimate"] > 0, strict=True))
+        return f"from {first} to {second}: {changed}."
+    if pd.notna(row["change"]):
+        # The side that changed more is named first, since a control group changes little.
+        is_first = (rows["mean_first"].abs() >= rows["mean_second"].abs()).mean() >= 0.5
+        changed = rose_and_fell(
+            zip(rows["measure"], (rows["estimate"] > 0) == is_first, strict=True)
+        )
+        one, other = (first, second) if is_first else (second, first)
+        return f"{sentences.from_to(row['change'])}, in {one} compared with {other}: {changed}."
+    higher = rows["estimate"] > 0
+    return (
+        "; ".join(
+            f"{joined(list(rows['measure'][is_higher]))}"
+            f" {'was' if is_higher.sum() == 1 else 'were'}"
+            f" higher in {one} than in {other}"
+            for is_higher, one, other in ((higher, first, second), (~higher, second, first))
+            if is_higher.any()
+        )
+        + "."
+    )
 
 
 def _limits(main: pd.DataFrame) -> list[tuple[str, bool]]:

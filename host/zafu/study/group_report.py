@@ -11,16 +11,20 @@ import pandas as pd
 from zafu import __version__
 from zafu.drawing import look
 from zafu.errors import ZafuError
+from zafu.report.facts import planted
 from zafu.report.methods import references
 from zafu.report.output import write_json, write_table
-from zafu.report.page import Chapter, write_page
+from zafu.report.page import Chapter, Page, write_page
+from zafu.section_labels import showing
 from zafu.study import cautions, chapters, columns, findings, inference, maps, measures, methods
 from zafu.study.data import StudyData
 from zafu.study.mismatches import mismatches
 from zafu.study.plan import Plan
 from zafu.study.roster import condition_order, roster_of
 from zafu.study.setups import setups
-from zafu.wording import listed, spelled_as
+from zafu.study.tiers import is_asked
+from zafu.study.wide import wide_tables
+from zafu.wording import as_sentence, counted, listed, spelled_as
 
 _TABLES = (
     "tests",
@@ -33,6 +37,7 @@ _TABLES = (
     "findings",
     "leads",
 )
+_MAIN_TABLES = ("measures-wide.csv", "measures-wide-columns.csv", "tests.csv", "means.csv")
 
 
 def read_results(rows: pd.DataFrame) -> list[dict[str, Any]]:
@@ -73,42 +78,46 @@ def write_report(
     setup = setups(data.recordings, results)
     tests, links = inference.all_tests(data, plan), inference.links(data)
     tests["mismatches"] = mismatches(tests, setup)
-    places = maps.recorded_positions(results)
-    with look.styled():
-        opening = findings.chapter(tests, links, data)
-        scalp = _scalp_maps(data, setup, plan, places)
-        parts = [
-            chapters.topic(topic, data, tests, _why_not(method.folder, results))
-            for topic, method in measures.METHOD_OF.items()
-        ]
-        for part in parts:
-            chapters.add_gallery(part, data, places)
-        parts.insert(1 + list(measures.OFFERED).index("spectra"), scalp)
-        parts.append(chapters.correlations(data, links))
-    _write_tables(out, [opening, *parts])
-
     warned = cautions.cautions(setup) + _overlaps(data)
     if len(good) < len(rows):
         warned.append(f"{len(rows) - len(good)} of {len(rows)} recordings could not be analysed.")
-    simulated = sum(result["simulated"] for result in results)
-    names = rows["participant"] + (" " + rows["condition"]).replace(" all", "")
-    parameters = settings.get("parameters") or {}
-    paragraph = methods.paragraph(data, results, parameters, tests, plan, mapped=bool(scalp.part))
-    run = {method for result in results for method in result["analyses"]}
-    not_run = {topic for topic, method in measures.METHOD_OF.items() if method.folder not in run}
-    write_page(
-        out / "report.html",
-        sheet.resolve().name,
-        _facts(rows, results, plan),
-        [part for part in parts if part.name not in not_run],
-        f"{simulated} of these {len(good)} recordings are simulated." if simulated else "",
-        links=[(name, report) for name, report in zip(names, reports, strict=True) if report],
-        opening=opening,
-        cautions=warned,
-        methods=paragraph,
-        references=references(methods.done(results)),
-    )
-    assert opening.part is not None
+    with showing(_section_labels(results)):
+        opening, leads = findings.opening(tests, links, data)
+        scalp, topics = _chapters(data, setup, tests, links, plan, results)
+        _write_tables(out, [leads, scalp, *topics])
+        wide, dictionary = wide_tables(
+            data, roster_of(sheet).table if sheet.exists() else pd.DataFrame()
+        )
+        write_table(out / "measures-wide.csv", wide)
+        write_table(out / "measures-wide-columns.csv", dictionary)
+        parameters = settings.get("parameters") or {}
+        paragraph = methods.paragraph(
+            data, results, parameters, tests, plan, mapped=bool(scalp.part)
+        )
+        opening.answers = {"Who": _who(data), "Signal": _signal(results), **opening.answers}
+        opening.planted = planted(results[0]["session"])
+        simulated = sum(result["simulated"] for result in results)
+        names = rows["participant"] + (" " + rows["condition"]).replace(" all", "")
+        page = Page(
+            title=f"The study in {sheet.resolve().name}",
+            banner=f"{simulated} of these {len(good)} recordings are simulated."
+            if simulated
+            else "",
+            cautions=warned,
+            opening=opening,
+            chapters=[scalp, leads, *_those_run(topics, results)],
+            folded_summary=_nothing_found(topics, tests),
+            facts=_facts(rows, results, plan),
+            links={
+                "Tables": [(name, name) for name in _MAIN_TABLES],
+                "Each recording's report": [
+                    each for each in zip(names, reports, strict=True) if each[1]
+                ],
+            },
+            methods=paragraph,
+            references=references(methods.done(results)),
+        )
+        write_page(out / "report.html", page)
     write_json(
         out / "results.json",
         {
@@ -116,11 +125,76 @@ def write_report(
             **settings,
             **dataclasses.asdict(plan),
             "cautions": warned,
-            "summary": opening.part.summary,
-            **opening.part.results,
-            "topics": {c.name: c.part.summary if c.part else c.reason for c in parts},
+            "summary": opening.headline,
+            **(leads.part.results if leads.part else {}),
+            "topics": {c.name: c.part.summary if c.part else c.reason for c in (scalp, *topics)},
             "methods": paragraph,
         },
+    )
+
+
+def _chapters(
+    data: StudyData,
+    setup: pd.DataFrame,
+    tests: pd.DataFrame,
+    links: pd.DataFrame,
+    plan: Plan,
+    results: list[dict[str, Any]],
+) -> tuple[Chapter, list[Chapter]]:
+    """Return the chapter of scalp maps, and those of the topics."""
+    places = maps.recorded_positions(results)
+    with look.styled():
+        topics = [
+            chapters.topic(topic, data, tests, _why_not(method.folder, results))
+            for topic, method in measures.METHOD_OF.items()
+        ]
+        for chapter in topics:
+            chapters.add_gallery(chapter, data, places)
+        return _scalp_maps(data, setup, plan, places), [*topics, chapters.correlations(data, links)]
+
+
+def _section_labels(results: list[dict[str, Any]]) -> dict[str, str]:
+    """Return the labels on which all recordings agree. Controls may rest where others meditate."""
+    given: dict[str, set[str]] = {}
+    for result in results:
+        for name, label in result["recording"].get("section_labels", {}).items():
+            given.setdefault(name, set()).add(label)
+    labels = {name: labels.pop() for name, labels in given.items() if len(labels) == 1}
+    return labels if len(labels) == len(given) else {}
+
+
+def _those_run(topics: list[Chapter], results: list[dict[str, Any]]) -> list[Chapter]:
+    run = {method for result in results for method in result["analyses"]}
+    not_run = {topic for topic, method in measures.METHOD_OF.items() if method.folder not in run}
+    return [chapter for chapter in topics if chapter.name not in not_run]
+
+
+def _nothing_found(topics: list[Chapter], tests: pd.DataFrame) -> str:
+    """Return the one line for all the topics that have nothing to tell."""
+    tested = tests[is_asked(tests)].dropna(subset="p")
+    silent = set(tested["topic"]) - set(tested["topic"][tested["verdict"] != ""])
+    titles = [chapter.title for chapter in topics if chapter.name in silent]
+    if not titles:
+        return "Each topic has everybody's values."
+    return f"Nothing was found in: {'; '.join(titles)}."
+
+
+def _who(data: StudyData) -> str:
+    people = methods.groups_in_words(data.recordings)
+    text = f"{as_sentence(people)}, in {counted(len(data.recordings), 'recording')}"
+    conditions = [name for name in condition_order(data.recordings) if name != "all"]
+    return f"{text}: {listed(conditions, 6)}." if conditions else f"{text}."
+
+
+def _signal(results: list[dict[str, Any]]) -> str:
+    judged = [result["quality"] for result in results if result["quality"]]
+    if not judged:
+        return "There is no EEG. Each recording's report tells how clean its heartbeats were."
+    usable = pd.Series([100 - quality["left_out_percent"] for quality in judged])
+    lacking = sum(bool(quality["bad_channels"]) for quality in judged)
+    return (
+        f"The EEG could be used for {usable.median():.0f} % of the time in a typical recording, and"
+        f" {usable.min():.0f} % in the worst. {lacking or 'None'} had a bad electrode."
     )
 
 
@@ -194,8 +268,6 @@ def _overlaps(data: StudyData) -> list[str]:
 def _facts(rows: pd.DataFrame, results: list[dict[str, Any]], plan: Plan) -> dict[str, str]:
     good, bad = rows[rows["status"] != "failed"], rows[rows["status"] == "failed"]
     facts = {
-        "Groups": methods.groups_in_words(good),
-        "Conditions": ", ".join(name for name in condition_order(good) if name != "all"),
         "Primary measures": ", ".join(plan.primary),
         "Covariates": ", ".join(plan.covariates),
         "Correlated with": ", ".join(plan.correlate),

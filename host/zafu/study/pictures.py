@@ -2,35 +2,31 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from zafu.drawing import look, scalp
 from zafu.drawing.pictures import Picture
 from zafu.numerics.corrections import LEVEL
-from zafu.study.comparisons import Comparison
+from zafu.study.comparisons import ALL, Comparison
 from zafu.study.correlating import Correlation
 from zafu.study.data import StudyData
 from zafu.study.grid import Grid
 from zafu.study.maps import DifferenceMap
 from zafu.wording import as_sentence
 
-_MOST_PANELS = 24
+_MOST_PANELS = 12
 _MOST_COURSES = 12
 _MOST_DOTS = 40
 _MOST_MAPS = 48
 
 
 def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
-    columns = min(count, columns)
-    rows = math.ceil(count / columns)
-    figure, grid = look.new_figure(rows, columns, height_in=0.5 + 2.2 * rows)
-    for axes in grid.flat[count:]:
-        axes.set_axis_off()
-    return figure, list(grid.flat[:count])
+    return look.panels(count, columns, height_in=2.1, slanted=True, legend_in=0.3)
 
 
 def _legend(figure: Any, axes: Any, names: list[str]) -> None:
@@ -38,16 +34,20 @@ def _legend(figure: Any, axes: Any, names: list[str]) -> None:
         lines = [
             axes.plot([], [], color=look.series_colour(index))[0] for index in range(len(names))
         ]
-        figure.legend(lines, names, loc="outside lower center", ncols=min(len(names), 4))
+        figure.legend(lines, names, loc="lower center", fontsize=9, ncols=min(len(names), 4))
 
 
 def _joined(values: pd.DataFrame, columns: list[str]) -> pd.Series:
-    varying = [name for name in columns if name in values and (values[name] != "all").any()]
-    return (
-        values[varying].astype(str).agg(" ".join, axis=1)
-        if varying
-        else pd.Series("", values.index)
-    )
+    varying = [name for name in columns if name in values and (values[name] != ALL).any()]
+    rows = values[varying].astype(str).to_numpy()
+    return pd.Series([" ".join(map(look.section, row)) for row in rows], values.index)
+
+
+def _thin_lines(axes: Any, x: Any, y: Any, colour: str, style: str = ".-") -> None:
+    """Draw a line for each row, all as one artist, which is far quicker than one for each."""
+    breaks = np.full((len(y), 1), np.nan)
+    x, y = (np.hstack([each, breaks]).ravel() for each in (np.broadcast_to(x, y.shape), y))
+    axes.plot(x, y, style, color=colour, alpha=0.55, linewidth=0.45, markersize=4)
 
 
 def points(values: pd.DataFrame, groups: list[str]) -> Picture:
@@ -66,43 +66,40 @@ def points(values: pd.DataFrame, groups: list[str]) -> Picture:
             wide = wide.reindex(columns=places)
             columns_x = np.arange(len(places)) + 0.6 * (number + 0.5) / len(groups) - 0.3
             shifts = np.linspace(-0.08, 0.08, len(wide))[:, None] / len(groups)
-            axes.plot(
-                (columns_x + shifts).T, wide.to_numpy().T, ".-", color=colour, alpha=0.55, lw=0.4
-            )
+            _thin_lines(axes, columns_x + shifts, wide.to_numpy(), colour)
             axes.plot(columns_x, wide.mean(), "_", color=colour, markersize=20, markeredgewidth=2.5)
-        axes.set_xticks(range(len(places)), places, rotation=45 * (len(places) > 3), size=8)
-        axes.tick_params(bottom=any(places))
-        axes.set_xlim(-0.5, len(places) - 0.5)
+        look.name_places(axes, places)
         unit = rows["unit"].iloc[0] if "unit" in rows else ""
-        axes.set_title(textwrap.fill(f"{measure} ({unit})" if unit else measure, 24), size=9)
+        axes.set_title(textwrap.fill(f"{measure} ({unit})" if unit else measure, 28), size=8, y=1)
     _legend(figure, panels[0], groups)
     more = f" The first {_MOST_PANELS} measures are drawn." if len(measures) > _MOST_PANELS else ""
     return Picture(figure, f"Each point is a person, and each bar a mean.{more}")
 
 
-def findings(rows: pd.DataFrame, data: StudyData) -> Iterator[Picture]:
-    """Draw a panel for each finding, with every person's own values."""
-    if rows.empty:
-        return
+def finding(row: Any, data: StudyData) -> Picture:
+    """Draw one finding, with every person's own values."""
     groups = list(dict.fromkeys(data.groups))
     colours = np.array([look.series_colour(groups.index(group)) for group in data.groups])
-    figure, panels = _panels(min(len(rows), _MOST_COURSES), 4)
-    for axes, row in zip(panels, rows.itertuples(), strict=False):
-        test, values = row.made.test, row.made.values.query("measure == @row.measure")
-        if isinstance(test, Correlation):
-            scores = test.scores(Grid.of(values, test.unit_of))[0]
-            axes.scatter(test.design[:, 0], scores, 14, colours[test.person_of_unit])
-            axes.set_xlabel(test.column)
-        else:
-            _two_sides(axes, test, test.sides(data.grid(values), data.groups), colours)
-            axes.plot([0, 1], [row.mean_first, row.mean_second], "_", c=look.INK, ms=22, mew=2.5)
-        axes.set_title(textwrap.fill(as_sentence(row.measure), 22), size=9)
-        label = f"Change {row.change}" if pd.notna(row.change) else ""
-        label = f"{label} ({row.unit})" if label and row.unit else label or row.unit
-        axes.set_ylabel(textwrap.fill(label, 26), size=8)
-        axes.tick_params(labelsize=8)
-    _legend(figure, panels[0], groups)
-    yield Picture(figure, "The findings. Each point or line is a person, and each bar a mean.")
+    figure = Figure(figsize=(3.2, 2.0), layout="constrained")
+    axes, test = figure.subplots(), row.made.test
+    values = row.made.values[row.made.values["measure"] == row.measure]
+    if isinstance(test, Correlation):
+        scores = test.scores(Grid.of(values, test.unit_of))[0]
+        axes.scatter(test.design[:, 0], scores, 14, colours[test.person_of_unit])
+        axes.set_xlabel(test.column, size=9)
+        caption = f"Each point is a {'visit' if test.within_people else 'person'}."
+    else:
+        _two_sides(axes, test, test.sides(data.grid(values), data.groups), colours)
+        axes.plot([0, 1], [row.mean_first, row.mean_second], "_", c=look.INK, ms=26, mew=2.5)
+        caption = f"Each {'line' if test.is_paired else 'point'} is a person, and each bar a mean."
+    label = f"change in {row.measure}" if pd.notna(row.change) else row.measure
+    label = as_sentence(f"{label} ({row.unit})" if row.unit else label)
+    axes.set_ylabel(textwrap.fill(label, 26), size=8)
+    axes.tick_params(labelsize=8)
+    if len(groups) > 1 and row.between != "group":
+        keys = [Line2D([], [], color=look.series_colour(index)) for index in range(len(groups))]
+        figure.legend(keys, groups, loc="outside upper center", ncols=3, fontsize=8, handlelength=1)
+    return Picture(figure, caption)
 
 
 def _two_sides(axes: Any, comparison: Comparison, sides: Any, colours: Any) -> None:
@@ -110,7 +107,7 @@ def _two_sides(axes: Any, comparison: Comparison, sides: Any, colours: Any) -> N
     for first, second, colour, shift in zip(*sides[0], *sides[1], colours, shifts, strict=True):
         axes.plot([shift, 1 + shift], [first, second], ".-", color=colour, alpha=0.7, lw=0.6)
     axes.set_xticks(
-        [0, 1], [look.brief(side.name) for side in (comparison.first, comparison.second)]
+        [0, 1], [look.section(side.name) for side in (comparison.first, comparison.second)]
     )
     axes.set_xlim(-0.5, 1.5)
 
@@ -133,8 +130,14 @@ def differences(maps: list[DifferenceMap], table: pd.DataFrame) -> Picture:
         where = [
             labels[name] for name in ("group", "condition", "section") if pd.notna(labels[name])
         ]
-        side = " less ".join(map(look.brief, (labels["first"], labels["second"])[::sign]))
-        text = f"{', '.join(look.brief(name) for name in where if name != 'all')}\n{side}"
+        side = " less ".join(map(look.section, (labels["first"], labels["second"])[::sign]))
+        heading = "Change" if labels["question"] == "interaction" else ""
+        heading = ", ".join(
+            filter(
+                None, [heading, *(look.section(n) for n in where if n != ALL and " - " not in n)]
+            )
+        )
+        text = f"{heading}\n{side}"
         grid[row, 0].set_ylabel(text)
     for axes in grid[:, 0]:
         place = {"rotation": 90, "ha": "right", "va": "center", "ma": "center"}
@@ -181,22 +184,16 @@ def courses(
         for kind, people in rows.groupby("kind"):
             wide = people.groupby([over, "participant"])["value"].mean().unstack()
             colour = look.series_colour(kinds.index(kind))
-            axes.plot(
-                wide.index,
-                wide.to_numpy(),
-                ".-" if len(wide) <= _MOST_DOTS else "-",
-                color=colour,
-                alpha=0.4,
-                lw=0.5,
-                ms=3,
-            )
+            style = ".-" if len(wide) <= _MOST_DOTS else "-"
+            _thin_lines(axes, wide.index.to_numpy(), wide.to_numpy().T, colour, style)
             axes.plot(wide.index, wide.mean(axis=1), color=colour, linewidth=2.2)
             if tests is not None:
                 own = tests.merge(people[["measure", "group", "condition"]].drop_duplicates())
                 own = own[own["p"] < LEVEL]
                 faces = np.where(own["p_study"] < LEVEL, colour, "white")
                 axes.scatter(own[over], own["mean_first"], 45, faces, edgecolors=colour, zorder=3)
-        axes.set(title=measure, xlabel=x_label)
+        axes.set_title(look.section(measure), size=9, y=1)
+        axes.set_xlabel(x_label, size=8)
     _legend(figure, panels[0], kinds)
     marks = (
         " A ring marks a time that differs from the first section at a plain p under 0.05, as one"
@@ -215,6 +212,7 @@ def scatters(
         for group, people in left.groupby("group"):
             heart = right[pair.against].reindex(people.index)
             axes.plot(people[pair.measure], heart, "o", c=look.series_colour(groups.index(group)))
-        axes.set(xlabel=pair.measure, ylabel=pair.against, title=f"r = {pair.r:.2f}")
+        axes.set_xlabel(pair.measure, size=8)
+        axes.set_title(f"{pair.against}\nr = {pair.r:.2f}", size=8, y=1)
     _legend(figure, panels[0], groups)
     return Picture(figure, "The strongest of the correlations. Each point is a person.")

@@ -12,6 +12,7 @@ import pandas as pd
 
 from zafu.errors import ZafuError
 from zafu.report.parameters import PREPROCESSING, chosen_settings, shared_settings
+from zafu.report.part import also_saving_as, vector_format
 from zafu.report.primary import split_names
 from zafu.study import columns
 from zafu.study.batch import Job, run_jobs
@@ -39,6 +40,7 @@ def run_study(
     harmonise: bool = False,
     correlate: Sequence[str] = (),
     baseline: str | None = None,
+    save_figures: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Analyse every recording, write the group report, and return each recording's outcome.
@@ -48,6 +50,7 @@ def run_study(
     ``sheet`` may also be a BIDS data set, or a folder of sessions. ``primary`` names measures,
     ``covariates`` and ``correlate`` columns of the sheet, and ``baseline`` a section or a
     condition. ``harmonise`` keeps the channels that are good in all, against their average.
+    ``save_figures`` is ``svg`` or ``pdf``, for the group report's figures.
     """
     sheet, out, parameters = Path(sheet), Path(out), parameters or {}
     plan = Plan(
@@ -60,6 +63,7 @@ def run_study(
     # A wrong setting or column is refused at once, and not for every file.
     chosen = chosen_settings(only, parameters)
     shared_settings(parameters)
+    saving = also_saving_as(vector_format(save_figures))
     if only and any(METHOD_OF[t.name].name in chosen and t.of_eeg for t in OFFERED.values()):
         only = list(dict.fromkeys([*chosen, *_CONFOUNDS]))
     roster, cache = roster_of(sheet), out.resolve() / "recordings"
@@ -86,9 +90,9 @@ def run_study(
             alike = {"use_channels": channels, "keep_channels": channels, "bad_channels": []}
             parameters = parameters | {PREPROCESSING: {"reference": "average", **shared, **alike}}
         rows = analysed(only, parameters, figures)
-        write_report(
-            sheet, out, rows, {"only": only, "parameters": parameters, "options": common}, plan
-        )
+        settings = {"only": only, "parameters": parameters, "options": common}
+        with saving:
+            write_report(sheet, out, rows, settings, plan)
     except OSError as error:
         raise ZafuError(
             f"Cannot write in {out}: {error.strerror}. Choose another --out."

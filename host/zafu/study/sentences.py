@@ -1,5 +1,6 @@
 """What is said about a test, and about a table of tests."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from zafu.analyses import registry
 from zafu.numerics.corrections import LEVEL
 from zafu.report.amounts import Amount
+from zafu.section_labels import shown
 from zafu.study.comparisons import ALL, FACTORS
 from zafu.study.statistics import Obstacle
 from zafu.wording import as_sentence, counted, joined, p_value, rounded
@@ -64,6 +66,12 @@ def direction(row: Any) -> str:
     return f"higher in {row['first'] if row['difference'] > 0 else row['second']}"
 
 
+def from_to(change: str) -> str:
+    """Return a test's label such as ``from I to II``, with the sections as they are shown."""
+    ends = re.fullmatch("from (.*) to (.*)", change)
+    return f"from {shown(ends[1])} to {shown(ends[2])}" if ends else change
+
+
 def doubts(row: Any) -> str:
     """Return the clause that names the confounds and mismatches of one test, or nothing."""
     listed = ", ".join(row.get(column, "") for column in ("confounds", "mismatches"))
@@ -91,25 +99,28 @@ def _change(row: Any) -> tuple[str, list[str]]:
 
 def _interaction(row: Any) -> tuple[str, list[str]]:
     amount, ((higher, high), (lower, low)) = _ordered_sides(row)
-    more, less = (f"{rounded(mean, signed=True)} {amount.unit}".strip() for mean in (high, low))
-    claim = (
-        f"{row['measure']} changed {row['change']} by {more} in {higher}, but by {less} in {lower}"
+    larger, smaller = (
+        f"by {rounded(mean, signed=True, like=max(abs(high), abs(low)))} {amount.unit}".strip()
+        + f" in {side}"
+        for side, mean in sorted(((higher, high), (lower, low)), key=lambda each: -abs(each[1]))
     )
-    return claim, [*_scope(row), f"a difference of {amount.in_words()}", amount.interval_in_words()]
+    changed = f"{row['measure']} changed {from_to(row['change'])}"
+    claim = f"{changed} {larger}, but {smaller}: {amount.in_words()} apart"
+    return claim, [*_scope(row), amount.interval_in_words()]
 
 
 def _difference(row: Any) -> tuple[str, list[str]]:
     amount, ((higher, high), (lower, low)) = _ordered_sides(row)
     claim = f"{row['measure']} was higher in {higher} than in {lower}, by {amount.in_words()}"
     levels = f"{amount.level_in_words(high)} against {amount.level_in_words(low)}"
-    return claim, [*_scope(row), levels, amount.interval_in_words()]
+    return f"{claim}: {levels}", [*_scope(row), amount.interval_in_words()]
 
 
 def _correlation(row: Any) -> tuple[str, list[str]]:
     who = counted(row["n_first"], "person", "people")
     measure, way = row["measure"], "higher" if row["r"] > 0 else "lower"
     if pd.notna(row["change"]):
-        measure = f"the change in {measure} {row['change']}"
+        measure = f"the change in {measure} {from_to(row['change'])}"
         way = "more positive" if row["r"] > 0 else "more negative"
     if row["between"] == "visit":
         claim = f"within a person, {measure} was {way} on visits with a higher {row['against']}"
@@ -130,7 +141,7 @@ def _scope(row: Any) -> list[str]:
     """Name the one section or condition that a test is of, where the claim does not."""
     is_of_a_change = pd.notna(row.get("change"))
     return [
-        f"{factor} {row[factor]}"
+        f"in {shown(row[factor])}"
         for factor in FACTORS[1:]
         if pd.notna(row.get(factor)) and row[factor] != ALL and not is_of_a_change
     ]

@@ -9,9 +9,10 @@ import pandas as pd
 from zafu.drawing import look
 from zafu.errors import ZafuError
 from zafu.report.output import write_table
-from zafu.report.page import Chapter, write_page
+from zafu.report.page import Chapter, Page, write_page
 from zafu.report.part import Part, Table, rendered
 from zafu.study import pictures, sheets
+from zafu.study.headings import HEADINGS
 from zafu.study.people import NO_COLUMN, is_merged, names_people, people_column
 from zafu.study.sentences import in_words
 from zafu.study.statistics import compare, means
@@ -52,7 +53,10 @@ def compare_table(
         part = Part(
             in_words(tests),
             rendered([pictures.points(drawn, list(drawn["group"].unique()))]),
-            [Table("tests", "Tests", tests), Table("means", "Means", means(values, ["group"]))],
+            [
+                Table("tests", "Tests", tests, headings=HEADINGS),
+                Table("means", "Means", means(values, ["group"]), headings=HEADINGS),
+            ],
         )
     if len(words.columns):
         part.notes.append(f"These columns hold no numbers: {', '.join(words)}.")
@@ -67,7 +71,8 @@ def compare_table(
         for written in part.tables:
             write_table(out / f"{written.name}.csv", written.rows)
         chapter = Chapter("", f"By {by}", "done", part=part)
-        write_page(out / "report.html", path.name, facts, [chapter], cautions=cautions)
+        page = Page(title=path.name, facts=facts, chapters=[chapter], cautions=cautions)
+        write_page(out / "report.html", page)
     except OSError as error:
         raise ZafuError(
             f"Cannot write in {out}: {error.strerror}. Choose another --out."

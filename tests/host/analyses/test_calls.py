@@ -76,7 +76,7 @@ def test_a_path_a_raw_and_a_recording_agree_and_the_raw_is_left_alone(session):
 
 def test_settings_are_keywords_that_show_in_help():
     assert inspect.signature(zafu.vep).parameters["windows"].default == "papers"
-    assert "By default it follows the person." in pydoc.render_doc(zafu.vep)
+    assert "0 keeps every trial" in pydoc.render_doc(zafu.vep)
     assert set(SUITED) <= set(dir(zafu))
 
 

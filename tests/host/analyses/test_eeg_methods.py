@@ -53,7 +53,7 @@ def sitting(tmp_path_factory):
 def test_each_part_writes_its_public_table_and_says_what_it_left_out(sitting, name, columns):
     _, entries, table = sitting
     assert list(table(name))[: len(columns.split())] == columns.split()
-    assert "left out" in " ".join(entries[name.partition("/")[0]]["notes"])
+    assert "Left out: " in " ".join(entries[name.partition("/")[0]]["notes"])
 
 
 def test_the_tables_by_section_follow_the_planted_move_of_alpha(sitting):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -76,10 +77,38 @@ def test_the_planted_response_and_its_gain_are_recovered(demo):
 def test_the_planted_dip_and_the_pulse_are_recovered(demo):
     around = pd.read_csv(demo / "fourier-ica" / "presses.csv")
     dip = around.query("-4.5 < time_s < -1.5").amplitude.mean()
-    assert dip < 0.6 * around.query("time_s < -6").amplitude.mean()
-    assert pd.read_csv(demo / "pulse" / "beats.csv").onset_s.diff().mean() == pytest.approx(
-        60 / 66, rel=0.01
+    assert dip < 0.6 * around.query("time_s < -6 or time_s > 1").amplitude.mean()
+    rates = pd.read_csv(demo / "pulse" / "variability.csv").rate_bpm
+    assert list(rates) == pytest.approx([66, 58, 66], abs=0.5)
+
+
+def test_the_first_sentence_finds_what_was_planted(demo):
+    headline = json.loads((demo / "results.json").read_text(encoding="utf-8"))["changes"]["summary"]
+    fell, rose = re.fullmatch(
+        "From first rest to meditation: (.*) fell, and (.*) rose.", headline
+    ).groups()
+    assert "heart rate" in fell
+    assert "posterior alpha power" in fell
+    assert rose in (
+        "flash response and frontal alpha power",
+        "frontal alpha power and flash response",
     )
+    page = (demo / "report.html").read_text(encoding="utf-8")
+    assert page.index(headline) < page.index("What was planted") < page.index("<h2>")
+    assert "could not be drawn" not in page
+
+
+def test_the_sitters_page_tells_the_planted_heart_and_judges_nothing(demo):
+    page = (demo / "sitter.html").read_text(encoding="utf-8")
+    assert "66 times a minute in first rest, 58 in meditation" in page
+    assert "say nothing about your health or about your meditation" in page
+
+
+@pytest.mark.skipif(browser.CHROMIUM is None, reason=browser.MISSING)
+def test_the_pages_print_briefly(demo):
+    with browser.phone() as page:
+        assert browser.printed_pages(page, demo / "sitter.html") == 1
+        assert 2 <= browser.printed_pages(page, demo / "report.html") <= 8
 
 
 @pytest.mark.skipif(browser.CHROMIUM is None, reason=browser.MISSING)

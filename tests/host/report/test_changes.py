@@ -31,7 +31,7 @@ def test_an_unchanged_recording_is_said_not_to_change(rest, tmp_path):
     assert "none changed clearly" in found["summary"]
     assert "were not measured" in found["notes"][-1]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.index("<h2>What changed") < page.index('<h2 id="in-short"')
+    assert page.index("none changed clearly") < page.index("<h2>")
     assert "Hann windows of 4 s" in page
     assert "doi:10.3389/fnins.2013.00267" in page
 
@@ -102,7 +102,7 @@ def test_confounds_are_of_the_two_sections_that_a_measure_compares(blinking, bla
     response = np.where(times_s < 60, np.nan, noise[0] + 9 * (times_s >= 120))
     blinks = 60.0 * ((times_s >= blinking[0]) & (times_s < blinking[1]) & (times_s % 2 == 0))
     tracks = [Track("Flash", "", times_s, response), Track("Blinks", "", times_s, blinks, True)]
-    row = changes.chapter(tracks, [], sections, figures=False).part.results["rows"][0]
+    row = changes.Changes.of(tracks, [], sections).table.iloc[0]
     assert (row["against"], row["confounds"]) == ("I", blamed)
 
 

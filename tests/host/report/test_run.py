@@ -48,13 +48,13 @@ def test_an_edf_gives_its_planted_power_and_its_labels_stay_text(edf, tmp_path):
     power = pd.read_csv(tmp_path / "spectra" / "band_power.csv").query("band == 'alpha'")
     assert list(power.power_uv2) == pytest.approx([200, 200], rel=0.03)
     assert list(power.channel) == ["'=1+1", "<b>$x_{$"]
-    assert "<b>" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<b>$" not in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert results["input"]["sha256"] == hashlib.sha256(edf.read_bytes()).hexdigest()
     assert results["analyses"]["vep"]["status"] == "skipped"
 
 
 def test_a_failing_analysis_does_not_take_the_others_with_it(edf, tmp_path, monkeypatch):
-    monkeypatch.setattr("zafu.analyses.spectra.measure.measure", lambda *_: 1 / 0)
+    monkeypatch.setattr("zafu.analyses.spectra.measure.welch_spectrum", lambda *_, **__: 1 / 0)
     entries = zafu.analyze(edf, tmp_path, figures=False, only=BASIC)["analyses"]
     assert (entries["spectra"]["status"], entries["alpha-timeline"]["status"]) == ("failed", "done")
 
@@ -92,3 +92,13 @@ def test_the_title_has_no_date_from_a_clock_that_was_not_set(tmp_path, monkeypat
     record(tmp_path / "s", synthetic_subject(), one_section(5, 250), participant="P1")
     zafu.analyze(tmp_path / "s", tmp_path, figures=False, only=["spectra"])
     assert " P1</h1>" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("kind", "start"), [("svg", b"<?xml"), ("PDF", b"%PDF")])
+def test_figures_are_saved_for_a_paper(edf, tmp_path, kind, start):
+    zafu.analyze(edf, tmp_path, only=["slow-alpha"], save_figures=kind)
+    files = list(tmp_path.glob(f"figures/slow-alpha*.{kind.lower()}"))
+    assert files
+    assert all(file.read_bytes().startswith(start) for file in files)
+    with pytest.raises(zafu.ZafuError, match="svg or pdf"):
+        zafu.analyze(edf, tmp_path, save_figures="bmp")

@@ -23,8 +23,9 @@ AGES = np.array([30, 41, 52, 38, 60, 45, 33, 29, 48, 51, 40, 36.0])[:, None]
 
 
 def opening(data, plan=Plan()):  # noqa: B008
-    part = findings.chapter(all_tests(data, plan).assign(mismatches=""), links(data), data).part
-    return part, *(table.rows for table in part.tables)
+    tests = all_tests(data, plan).assign(mismatches="")
+    first_screen, leads = findings.opening(tests, links(data), data)
+    return first_screen, *(table.rows for table in leads.part.tables)
 
 
 @pytest.mark.parametrize("over", ["section", "condition"])
@@ -133,7 +134,7 @@ def test_a_covariate_that_differs_by_visit_takes_away_the_change_that_it_caused(
 
 def test_a_covariate_that_is_the_group_is_blamed_for_the_lack_of_tests():
     data = study({ALPHA: noise(0, levels=1)}, covariates={"zen": IN_ZEN_LATER[:, 1:]})
-    assert "covariates" in opening(data)[0].summary
+    assert "covariates" in opening(data)[0].headline
 
 
 def test_a_number_of_the_sheet_is_correlated_with_the_level_and_with_the_change():
@@ -228,12 +229,14 @@ def test_permutations_give_the_exact_test_and_say_when_none_can_pass():
     assert found.p_permutation == pytest.approx(exact.pvalue, abs=0.02)
     five = study({ALPHA: values[:5]}, ("all",) * 5)
     assert main(all_tests(five, plan), "change").p_study == 2 / 2**5
-    assert "cannot pass the permutation test" in opening(five, plan)[0].summary
+    assert "cannot pass the permutation test" in opening(five, plan)[0].headline
 
 
 def test_too_few_people_for_any_likely_effect_are_told_so():
     data = study({ALPHA: noise(0, 4), THETA: noise(1, 4)}, ("a", "a", "b", "b"))
-    assert "With so few people, a difference between groups cannot pass" in opening(data)[0].summary
+    assert (
+        "With so few people, a difference between groups cannot pass" in opening(data)[0].headline
+    )
 
 
 def test_each_minute_is_tested_against_the_first_section():

@@ -43,7 +43,7 @@ def sheet(tmp_path_factory):
 
 def test_a_planted_difference_is_found_and_a_bad_file_stops_nothing(sheet, tmp_path):
     only = ["vep", "pulse", "alpha-maps", "fourier-ica"]
-    rows = run_study(sheet, tmp_path, only=only, jobs=1, figures=False)
+    rows = run_study(sheet, tmp_path, only=only, jobs=1, figures=False, save_figures="svg")
     assert list(rows.status) == ["analysed"] * 4 + ["failed"]
     assert list(rows.participant[:2]) == ["000", "001"]
     tests = pd.read_csv(tmp_path / "tests.csv")
@@ -58,6 +58,13 @@ def test_a_planted_difference_is_found_and_a_bad_file_stops_nothing(sheet, tmp_p
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "absent.edf does not exist" in page
     assert page.index("are simulated") < page.index("<h1>")
+    assert list(tmp_path.glob("figures/*.svg"))
+    wide = pd.read_csv(tmp_path / "measures-wide.csv", dtype={"participant": str})
+    columns = pd.read_csv(tmp_path / "measures-wide-columns.csv")
+    assert list(wide.participant) == ["000", "001", "002", "003"]
+    assert all(name.isidentifier() and len(name) <= 64 for name in wide)  # as SPSS needs
+    (rate,) = columns.query("measure == 'heart rate' and section == 'I'").column
+    assert list(wide[rate]) == pytest.approx([60, 65, 70, 75], abs=0.5)
 
 
 def test_a_study_resumes_from_its_cache_and_dask_gives_the_same(sheet, tmp_path):

@@ -17,13 +17,14 @@ from zafu.analyses.alpha_maps import (
 from zafu.analyses.alpha_maps.skin import skin_by_cluster
 from zafu.analyses.body.skin import skin_tracks
 from zafu.analyses.result import Result
-from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
+from zafu.analyses.tidy import map_notes, section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
 from zafu.numerics.wavelets import RATE_HZ
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
+from zafu.wording import counted
 
 Settings = Method
 _found: WeakKeyDictionary[Recording, tuple[tuple[Method, str], AlphaEpochs, AlphaMaps | str]]
@@ -81,9 +82,9 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         raise UnsuitableError(maps)
     percent, used_percent = 100 * epochs.dominated[epochs.usable].mean(), 100 * epochs.usable.mean()
     result = Result(
-        f"Alpha led for {percent:.0f} % of the time, too little to tell its kinds of map apart.",
+        "Too few moments held enough alpha to tell its kinds of map apart.",
         Details(eeg.outline, None if isinstance(maps, str) else maps),
-        [*left_out_notes(eeg, used_percent, "epochs"), *map_notes(eeg.positions_m)],
+        [*map_notes(eeg.positions_m)],
         {"clusters": 0, "regions": [], "alpha_percent": percent, "used_percent": used_percent},
     )
     if placed:
@@ -104,8 +105,8 @@ def _add_clusters(
     numbers, region, channel = clusters.cluster, clusters.region[0], clusters.peak_channel[0]
     where = f"in the {region} region, " if region != montage.UNKNOWN else ""
     result.summary = (
-        f"Alpha led for {result.values['alpha_percent']:.0f} % of the time, and was most often"
-        f" strongest {where}at {channel}."
+        f"The maps fell into {counted(len(numbers), 'kind')}. In the commonest, alpha was strongest"
+        f" {where}at {channel}."
     )
     result.values |= {"clusters": len(numbers), "regions": list(clusters.region)}
     result.values["largest_correlation"] = maps.largest_correlation
@@ -157,4 +158,12 @@ def _add_incidence(
     result.add("incidence", frames)
     if "frontal" in regions:
         frontal = np.where(epochs.usable, 100.0 * flags[regions.index("frontal")], np.nan)
-        result.tracks.append(Track("Alpha leading at the front", "%", epochs.times_s, frontal))
+        result.tracks.append(
+            Track(
+                "Alpha leading at the front",
+                "%",
+                epochs.times_s,
+                frontal,
+                noun="the share of frontal maps",
+            )
+        )

@@ -14,7 +14,7 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
     shown = result.details
     channel, duration_s = shown.channel, shown.eeg.duration_s
     unit_s, label = look.time_unit(duration_s)
-    figure, grid = look.new_figure()
+    figure, grid = look.new_figure(height_in=2.6)
     axes, green = grid[0, 0], look.RHYTHM_COLOURS["alpha"]
     full_height = axes.get_xaxis_transform()
     for spans_s, colour, name in (
@@ -41,4 +41,9 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
     look.mark_sections(axes, shown.eeg.sections, unit_s)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=4)
-    yield Picture(figure, f"The size of the alpha rhythm at {channel} through the recording.")
+    yield Picture(
+        figure,
+        f"Alpha's amplitude at {channel}. A sham is triggered like a flash, but gives no light."
+        if len(shown.shams_s)
+        else f"Alpha's amplitude at {channel}.",
+    )

@@ -77,7 +77,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
             }
         )
     percent = 100 * (present & usable).sum() / max(usable.sum(), 1)
-    summary = f"Clear alpha was present at {channel} for {percent:.0f} % of the time"
+    summary = f"The detector's strict test was met at {channel} for {percent:.0f} % of the time"
     summary += f", and the light flashed {len(flashes_s)} times." if len(flashes_s) else "."
     notes = [
         "The shading is the kit's own decision, made as it recorded."

@@ -57,7 +57,7 @@ def alpha_timeline(
 
 METHOD = Method(
     name="alpha_timeline",
-    title="Alpha over time",
+    title="The flash detector",
     meaning=(
         "Alpha is the rhythm of about ten waves a second that a relaxed, waking brain makes."
         " This follows it at one electrode with the kit's own detector, which decides when to"

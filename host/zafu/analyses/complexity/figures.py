@@ -24,6 +24,6 @@ def draw(result: Result[None]) -> Iterator[Picture]:
         grid[0, 1].axhline(0.5, color=look.GREY, linewidth=0.8)
         grid[0, 1].set_ylabel("Memory of alpha (exponent)")
     for axes in grid[0]:
-        axes.set_xticks(range(len(sections)), map(look.brief, sections))
+        axes.set_xticks(range(len(sections)), map(look.section, sections))
         axes.set_xlim(-0.5, len(sections) - 0.5)
     yield Picture(figure, "Each point is an electrode.")

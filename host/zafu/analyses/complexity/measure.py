@@ -76,7 +76,9 @@ def measure(recording: Recording, settings: Settings) -> Result[None]:
     )
     counted = np.where(np.any(list(masks.values()), axis=0), 1.0, np.nan)
     result.tracks = [
-        Track("Lempel-Ziv complexity", "", times_s, counted * measured.mean(axis=0)),
+        Track(
+            "Lempel-Ziv complexity", "", times_s, counted * measured.mean(axis=0), noun="complexity"
+        ),
         Track(
             "Complexity beyond the spectrum",
             "",

@@ -87,8 +87,15 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     tracks = [
         Track("Blinks", "a minute", times_s, blinks, confound=True),
         Track("Muscle", "µV", times_s, np.where(alive, muscle_uv, np.nan), confound=True),
-        Track("Drowsy", "%", times_s, drowsy_percent, confound=True),
-        Track("Left out", "%", times_s, 100 * by_second(~eeg.usable).mean(axis=1), confound=True),
+        Track("Drowsy", "%", times_s, drowsy_percent, confound=True, noun="drowsiness"),
+        Track(
+            "Left out",
+            "%",
+            times_s,
+            100 * by_second(~eeg.usable).mean(axis=1),
+            confound=True,
+            noun="the time left out",
+        ),
     ]
     values = np.array([track.values for track in tracks])
     table = pd.DataFrame(

@@ -14,9 +14,9 @@ from zafu.numerics.windows import FloatArray, finite_mean
 
 
 def draw(result: Result[Details]) -> Iterator[Picture]:
-    yield _components(result.details)
     if result.details.curves:
         yield _conditions(result.details)
+    yield _components(result.details)
     if result.details.presses is not None:
         yield _presses(result.presses, result.details.presses)
 
@@ -51,11 +51,11 @@ def _components(drawn: Details) -> Picture:
 
 
 def _conditions(drawn: Details) -> Picture:
-    figure, grid = look.new_figure(1, 2, sharey=True)
+    figure, grid = look.new_figure(1, 2, height_in=2.6, sharey=True)
     for number, (name, curves) in enumerate(drawn.curves.items()):
         for axes, curve in zip(grid[0], curves.values(), strict=False):
-            axes.plot(drawn.hz, curve, color=look.series_colour(number), label=look.brief(name))
-    grid[0, 0].set(title="Posterior sensors", xlabel="Frequency (Hz)", ylabel="Power (µV²/Hz)")
+            axes.plot(drawn.hz, curve, color=look.series_colour(number), label=look.section(name))
+    grid[0, 0].set(title="Electrodes at the back", xlabel="Frequency (Hz)", ylabel="Power (µV²/Hz)")
     grid[0, 0].legend()
     grid[0, 1].set(
         title="The alpha component", xlabel="Frequency (Hz)", visible=drawn.chosen is not None

@@ -216,9 +216,10 @@ def _add_presses(
         for within in (times_s < -6, (times_s >= -5) & (times_s <= -1))
     )
     changes = pd.Series(100 * (late - early) / baseline)
-    change, error = changes.mean(), f" (± {changes.sem():.0f})" if used > 1 else ""
+    change, error = changes.mean(), f" (standard error {changes.sem():.0f})" if used > 1 else ""
     result.values["change_before_press_percent"] = change
-    result.summary += f" Shortly before the {used} presses, it changed by {change:+.0f} %{error}."
+    size = f"{abs(change):.0f} % {'stronger' if change > 0 else 'weaker'}{error}"
+    result.summary += f" Shortly before the {used} presses, it was {size}."
     result.details.presses = around.amplitudes / baseline
     table = pd.DataFrame({"time_s": times_s, "amplitude": around.mean, "relative": relative})
     result.add("presses", table)

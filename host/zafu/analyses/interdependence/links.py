@@ -47,7 +47,7 @@ def link_picture(
 
 def matrix_picture(mean: FloatArray, level: FloatArray, channels: Sequence[str]) -> Picture:
     """Draw the mean matrix beside that of the surrogates."""
-    figure, grid = look.new_figure(1, 2, height_in=4.2 if len(channels) > 16 else 3.4, sharey=True)
+    figure, grid = look.new_figure(1, 2, height_in=4.2 if len(channels) > 16 else 2.8, sharey=True)
     every = -(-len(channels) // 22)
     panels = {"This recording": mean, "Unrelated signals with its spectra": level}
     for axes, (title, matrix) in zip(grid[0], panels.items(), strict=True):
@@ -56,9 +56,9 @@ def matrix_picture(mean: FloatArray, level: FloatArray, channels: Sequence[str])
         axes.set_xticks(range(0, len(channels), every), channels[::every], rotation=90, size=8)
         axes.set(title=title, xlabel="Source")
     charts.name_rows(grid[0, 0], channels)
-    grid[0, 0].set_ylabel("Sink")
+    grid[0, 0].set_ylabel("Follower")
     figure.colorbar(image, ax=grid[0], label="Index S")
-    return Picture(figure, "How well each source's recent past points to each sink's.")
+    return Picture(figure, "How closely each electrode (a row) follows each other one (a column).")
 
 
 def macrostate_picture(

@@ -20,7 +20,7 @@ from zafu.analyses.interdependence.index import RATE_HZ, between_channels
 from zafu.analyses.interdependence.template_file import read_templates
 from zafu.analyses.meter import meter
 from zafu.analyses.result import Result
-from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
+from zafu.analyses.tidy import map_notes, section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.names import preferred_channels
@@ -102,14 +102,12 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         "A shared reference and nearness on the scalp raise the index without any coupling. The"
         " difference between a pair's two directions is no proof of which drives which.",
         origin,
-        *left_out_notes(eeg, used_percent, "points"),
         *map_notes(eeg.positions_m),
     ]
     if settings.low_alpha_only:
-        notes[2:] = [
-            f"Only the usable parts of low-alpha minutes count: {used_percent:.0f} % of the whole.",
-            *map_notes(eeg.positions_m),
-        ]
+        notes.append(
+            f"Only the usable parts of low-alpha minutes count: {used_percent:.0f} % of the whole."
+        )
     result = Result(
         f"On a scale where identical signals score 1 and unrelated ones {surrogate:.2f}, the"
         f" electrodes followed each other with a score of {overall:.2f}.",

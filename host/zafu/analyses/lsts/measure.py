@@ -11,7 +11,7 @@ from zafu.analyses.lsts.by_rhythm import index_by_rhythm
 from zafu.analyses.meter import meter
 from zafu.analyses.result import Result
 from zafu.analyses.rhythms.labelled import Excerpt, excerpt, labelled
-from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy, usable_percent
+from zafu.analyses.tidy import map_notes, section_masks, tidy, usable_percent
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.events import annotated
@@ -20,6 +20,7 @@ from zafu.numerics.windows import FloatArray, finite_mean
 from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
+from zafu.wording import rounded
 
 RATE_HZ = 200
 STEADY = 0.1  # a smaller change in S is not worth a colour
@@ -76,18 +77,27 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     sets = pd.DataFrame({"channel": seeds, "neighbours": neighbours, "baseline": found.baseline})
     change = float(np.nanmean(found.change))
     result = Result(
-        _summary(found, change),
+        f"The index averaged {rounded(float(np.nanmean(found.s)))}.",
         Details(
             dataclasses.replace(eeg.outline, channels=tuple(seeds), positions_m=positions_m),
             found,
             {},
         ),
-        [*_notes(eeg, found, seeds, settings), *left_out_notes(eeg, used_percent)],
+        [
+            *_notes(eeg, found, seeds, settings),
+        ],
         {"order": found.order, "mean_change": change, "used_percent": used_percent},
     )
     result.notes += map_notes(positions_m)
     result.tracks.append(
-        Track("Local synchrony (lower is more)", "S", found.times_s, finite_mean(found.s, 0))
+        Track(
+            "Local synchrony (lower is more)",
+            "S",
+            found.times_s,
+            finite_mean(found.s, 0),
+            noun="local synchrony",
+            is_inverse=True,
+        )
     )
     result.add("sections", sections)
     result.add("neighbours", sets)
@@ -135,14 +145,6 @@ def _events(recording: Recording, settings: Settings) -> dict[str, FloatArray]:
     spans = sorted({span for name in settings.events for span in annotated(recording.raw, name)})
     kinds = dict.fromkeys(span.name for span in spans)
     return {kind: np.array([s.start_s for s in spans if s.name == kind]) for kind in kinds}
-
-
-def _summary(found: Lsts, change: float) -> str:
-    return (
-        f"The index of local synchrony averaged {np.nanmean(found.s):.2f}, which is {change:+.2f}"
-        " from its first few seconds. A lower one is read as neighbouring electrodes being more in"
-        " step."
-    )
 
 
 def _notes(eeg: Prepared, found: Lsts, seeds: list[str], settings: Settings) -> list[str]:

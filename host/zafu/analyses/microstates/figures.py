@@ -37,8 +37,8 @@ def _timeline(eeg: Outline, dipoles: Dipoles) -> Picture:
     )
     sites, strength = grid[:, 0]
     for ends, colour, name in (
-        (dipoles.lowest, look.GREY, "Weakest alpha"),
-        (dipoles.highest, look.RHYTHM_COLOURS["alpha"], "Strongest alpha"),
+        (dipoles.lowest, look.GREY, "Weakest"),
+        (dipoles.highest, look.RHYTHM_COLOURS["alpha"], "Strongest"),
     ):
         sites.plot(
             times_s[shown], np.argsort(order)[ends[shown]], "|", color=colour, ms=4, label=name
@@ -49,7 +49,8 @@ def _timeline(eeg: Outline, dipoles: Dipoles) -> Picture:
     strength.set(xlabel="Time (s)", ylabel="Strength (µV²)")
     figure.legend(loc="outside lower center", ncols=2)
     return Picture(
-        figure, "The dipole's two ends and its strength at each GFP peak, for one minute."
+        figure,
+        "The dipole's two ends and its strength at each peak of the rhythm, for a minute.",
     )
 
 
@@ -72,7 +73,9 @@ def _dipoles(
         lowest, highest = divmod(ranking[0], count)
         axes.set_title(f"{name}\n{eeg.channels[lowest]} to {eeg.channels[highest]}", size=9, y=1)
     return Picture(
-        figure, "Arrows run from the weakest alpha to the strongest. Thicker ones were held longer."
+        figure,
+        "A microstate is summed up by its dipole: an arrow from where the rhythm is weakest"
+        " to where it is strongest. Thicker arrows were held longer.",
     )
 
 

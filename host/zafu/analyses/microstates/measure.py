@@ -14,7 +14,7 @@ from zafu.analyses.microstates import (
     find_microstates,
 )
 from zafu.analyses.result import Result
-from zafu.analyses.tidy import left_out_notes, map_notes, section_masks
+from zafu.analyses.tidy import map_notes, section_masks
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import BoolArray, IntArray
@@ -84,7 +84,6 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         f"Only stretches of {settings.stretch_s:g} s within one cluster count. They cover"
         f" {used_percent:.0f} % of the recording.",
         "Durations depend on the montage and the radius, so compare only like recordings.",
-        *left_out_notes(eeg, 100 * maps.epochs.usable.mean(), "epochs"),
         *map_notes(eeg.positions_m),
     ]
     if missing := [name for name in names if name not in shown]:

@@ -29,9 +29,10 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
 def _chart(eeg: Outline, found: Rhythms) -> Picture:
     span_s = (found.times_s[0] - found.step_s / 2, found.times_s[-1] + found.step_s / 2)
     colours = {label: look.RHYTHM_COLOURS[label] for label in LABELS}
-    caption = "The leading rhythm at each electrode. White stretches were left out."
-    if len(found.times_s) > charts.COLUMNS:
-        caption += f" Each stripe is the commonest label of {span_s[1] / charts.COLUMNS:.2g} s."
+    caption = (
+        "The leading rhythm at each electrode. Flat is very quiet EEG, chi is fast waves that ride"
+        " on slow ones, and emg is muscle. White was left out."
+    )
     return Picture(charts.label_chart(found.labels, eeg.channels, eeg, span_s, colours), caption)
 
 

@@ -19,7 +19,7 @@ from zafu.analyses.rhythms import (
 )
 from zafu.analyses.rhythms.band import BAND_HZ
 from zafu.analyses.rhythms.labelled import Excerpt, excerpt, labelled
-from zafu.analyses.tidy import left_out_notes, map_notes, section_masks, tidy
+from zafu.analyses.tidy import map_notes, section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.files.names import preferred_channels
 from zafu.numerics.windows import FloatArray, label_shares, ratio
@@ -95,7 +95,6 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     notes = [
         f"Flat means under {settings.flat_uv:g} µV from peak to peak. The size limits are the same"
         " for everyone, so compare a person's shares with their own.",
-        *left_out_notes(eeg, used_percent),
         *map_notes(eeg.positions_m),
     ]
     masks = section_masks(eeg, found.times_s)
@@ -103,7 +102,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     tracks = {f"f{output}_hz": hz[0].round(3) for output, hz in roots.hz.items()}
     tracks["p3"] = roots.radius[3][0].round(4)
     result = Result(
-        f"The commonest pattern was {_IN_WORDS[leader]}, for {overall[leader]:.0f} % of the time.",
+        _summary(overall, leader),
         Details(eeg.outline, found, roots, channel, excerpt(eeg, found)),
         notes,
         {"commonest": leader, "shares_percent": overall, "used_percent": used_percent},
@@ -122,6 +121,13 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     tracked = pd.DataFrame({"time_s": roots.times_s, "channel": channel} | tracks)
     result.add("roots", tracked)
     return result
+
+
+def _summary(percent: dict[str, float], leader: str) -> str:
+    text = f"Alpha was the leading rhythm for {percent['alpha']:.0f} % of the time"
+    if leader == "alpha":
+        return f"{text}, more than any other."
+    return f"{text}. The commonest pattern was {_IN_WORDS[leader]}, for {percent[leader]:.0f} %."
 
 
 def _shares(eeg: Prepared, key: str, keys: object, shares: FloatArray) -> pd.DataFrame:

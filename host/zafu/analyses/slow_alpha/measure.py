@@ -10,7 +10,7 @@ from zafu.analyses.rhythms.band import BAND_HZ, RATE_HZ
 from zafu.analyses.slow_alpha import Criteria, SlowAlpha, find_slow_alpha
 from zafu.analyses.spectra import welch_spectrum
 from zafu.analyses.spectra.measure import prepared_for_spectra
-from zafu.analyses.tidy import left_out_notes, section_masks, tidy
+from zafu.analyses.tidy import section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.numerics.windows import ratio
@@ -57,7 +57,6 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         Details(eeg.outline, found),
         [
             "The rule looks at frequency alone. Alpha mixed with slower waves can pass it too.",
-            *left_out_notes(eeg, used_percent),
         ],
         {
             "spans": len(found.start_s),

@@ -27,7 +27,14 @@ def asymmetry_tracks(eeg: Prepared, alpha_hz: tuple[float, float]) -> Iterator[t
         if {right, left} <= set(eeg.channels):
             sides = [windows.power_uv2(names == name, alpha_hz) for name in (right, left)]
             name = f"Frontal alpha asymmetry, {right} over {left}"
-            track = Track(name, "ln", windows.times_s, np.transpose(sides), estimate=_asymmetry)
+            track = Track(
+                name,
+                "ln",
+                windows.times_s,
+                np.transpose(sides),
+                estimate=_asymmetry,
+                noun="the right-left balance of frontal alpha",
+            )
             yield f"{right}-{left}", track
 
 

@@ -33,16 +33,16 @@ def _decibels(power: FloatArray) -> FloatArray:
 
 def _spectra_picture(eeg: Outline, spectra: dict[str, Spectrum]) -> Picture:
     shown = preferred_channels(eeg.channels, ["Fz", "Cz", "Oz"])
-    figure, grid = look.new_figure(1, len(shown), sharey=True)
+    figure, grid = look.new_figure(1, len(shown), height_in=2.6, sharey=True)
     for axes, channel in zip(grid[0], shown, strict=True):
         for name, spectrum in spectra.items():
             inside = (spectrum.hz >= _SHOWN_HZ[0]) & (spectrum.hz <= _SHOWN_HZ[1])
             density = spectrum.density[eeg.channels.index(channel), inside]
             axes.plot(spectrum.hz[inside], _decibels(density), label=name)
         axes.set(title=channel, xlabel="Frequency (Hz)")
-    grid[0, 0].set_ylabel("Power (dB re 1 µV²/Hz)")
+    grid[0, 0].set_ylabel("Power (dB)")
     if len(spectra) > 1:
-        grid[0, -1].legend(grid[0, -1].lines, list(map(look.brief, spectra)))
+        grid[0, -1].legend(grid[0, -1].lines, list(map(look.section, spectra)))
     return Picture(figure, "How the EEG's power is spread over frequency, in each section.")
 
 
@@ -74,7 +74,7 @@ def _maps(
     names = look.spread(np.array(list(spectra)), _MOST_MAPS).tolist()
     power = np.array([spectra[name].band_power_uv2(*bands[band]) for name in names])
     coherence = np.array([spectra[name].mean_coherence(band) for name in names])
-    titles = list(map(look.brief, names))
+    titles = list(map(look.section, names))
     shares = 100 * whole.band_powers(bands)[1]
     return [
         Picture(

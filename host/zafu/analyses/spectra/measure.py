@@ -10,7 +10,7 @@ import pandas as pd
 from zafu.analyses.result import Result
 from zafu.analyses.spectra import BANDS_HZ, Spectrum, core, exploratory, welch_spectrum
 from zafu.analyses.spectra.phase_lag import debiased_wpli
-from zafu.analyses.tidy import left_out_notes, map_notes, tidy, usable_percent
+from zafu.analyses.tidy import map_notes, tidy, usable_percent
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray, window_starts
@@ -82,7 +82,6 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     notes = [
         "Coherence between near electrodes is high even without any coupling, since they share a"
         " reference and see the same sources.",
-        *left_out_notes(eeg, used_percent),
         *map_notes(eeg.positions_m),
     ]
     if missing := [section.name for section in eeg.sections if section.name not in spectra]:

@@ -58,6 +58,7 @@ class Series:
             np.concatenate([section.trials.flashes.events_s for section in self.lit]),
             np.concatenate([section.flashes_uv for section in self.lit]),
             independent=True,
+            noun=f"the response at {self.channel}",
         )
         if not self.has_shams_throughout:
             return flashes

@@ -64,12 +64,12 @@ def _finish(figure: Figure, axes: Axes, caption: str) -> Picture:
 
 
 def _sections(responses: list[Response], rows: dict[str, int]) -> Picture:
-    figure, grid = _grid(["µV"], list(rows), 3.6)
+    figure, grid = _grid(["µV"], list(rows), 2.9)
     for axes, row in zip(grid[0], rows.values(), strict=True):
         outermost: dict[str, Peak] = {}
         for number, response in enumerate(responses):
             colour = look.series_colour(number)
-            label = f"{look.brief(response.section)} ({response.flash.trials} trials)"
+            label = f"{look.section(response.section)} ({response.flash.trials} trials)"
             _band(axes, response.flash, row, colour, label)
             for name, peak in response.peaks[row].items():
                 if not math.isnan(peak.latency_ms):
@@ -89,14 +89,16 @@ def _control(whole: Response, control: Response, rows: dict[str, int]) -> Pictur
     figure, grid = _grid(["µV"], list(rows), 3.0)
     for axes, row in zip(grid[0], rows.values(), strict=True):
         for response, colour, name in ((whole, look.INK, "Light"), (control, look.GREY, "Covered")):
-            label = f"{name}{', less shams' * bool(response.sham)} ({response.flash.trials} trials)"
+            label = (
+                f"{name}{', less shams' if response.sham else ''} ({response.flash.trials} trials)"
+            )
             _band(axes, response.difference or response.flash, row, colour, label)
     caption = "The control. What remains with the light covered is sound, crosstalk or the trigger."
     return _finish(figure, grid[0, 0], caption)
 
 
 def _halves(responses: list[Response], rows: dict[str, int]) -> Picture:
-    labels = [f"{look.brief(response.section)}\nµV" for response in responses]
+    labels = [f"{look.section(response.section)}\nµV" for response in responses]
     figure, grid = _grid(labels, list(rows), 1.2 + 1.3 * len(responses))
     for line, response in zip(grid, responses, strict=True):
         mean = response.flash
@@ -118,7 +120,7 @@ def _halves(responses: list[Response], rows: dict[str, int]) -> Picture:
 
 
 def _shams(responses: list[Response], rows: dict[str, int]) -> Picture:
-    labels = [f"{look.brief(response.section)}\nµV" for response in responses]
+    labels = [f"{look.section(response.section)}\nµV" for response in responses]
     figure, grid = _grid(labels, list(rows), 1.2 + 1.3 * len(responses))
     for line, response in zip(grid, responses, strict=True):
         for axes, row in zip(line, rows.values(), strict=True):

@@ -155,11 +155,14 @@ def _add_amplitudes(result: Result[Details], measured: list[amplitudes.Series]) 
         main[name] for name in preferred_channels(channels, ["Oz", "Cz"])[:2] if name in main
     ]
     if whole.largest and len(ratios := amplitudes.ratios(followed[:1])):
-        result.summary += words.change(ratios)
+        result.notes.append(words.change(ratios))
+        result.notes.append(words.flashes_needed(ratios))
     for series in followed:
         track = series.track()
         if series.channel == "Cz":
-            result.tracks.append(replace(track, name=FLASH_RESPONSE.name, core=FLASH_RESPONSE))
+            result.tracks.append(
+                replace(track, name=FLASH_RESPONSE.name, core=FLASH_RESPONSE, noun="")
+            )
             track = replace(track, repeats=FLASH_RESPONSE.name)
         result.tracks.append(track)
 

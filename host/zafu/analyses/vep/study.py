@@ -38,7 +38,7 @@ def _amplitude_ratios(tables: Tables) -> pd.DataFrame:
     return long_form(ratios, "{channel} {pair} {column}", {"ratio": "ratio"})
 
 
-_ONLY_CLEAR = "Only people whose peaks rose above the noise have a value here. Prefer the sizes."
+_ONLY_CLEAR = "Only flash responses whose peaks rose above the noise have latencies and ratios."
 
 
 TOPICS = (

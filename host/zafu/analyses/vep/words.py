@@ -10,8 +10,11 @@ from zafu.analyses.vep.checks import Crosstalk, alike_everywhere
 from zafu.analyses.vep.responses import Response
 from zafu.analyses.vep.sizes import WANTED_ERROR
 from zafu.numerics.windows import FloatArray
+from zafu.section_labels import shown
 from zafu.signals.recording import Recording
-from zafu.wording import listed
+from zafu.wording import joined, listed
+
+_MOST_RATIOS = 3
 
 
 def summary(
@@ -49,18 +52,27 @@ def summary(
 
 def change(ratios: pd.DataFrame) -> str:
     """Tell the ratios of one channel and pair, with how sure they are."""
+    told = []
+    for row in ratios.itertuples():
+        later, _, earlier = row.sections.partition("/")
+        ratio = f"{row.ratio:.2f} times ({row.ci_low:.2f} to {row.ci_high:.2f})"
+        if math.isfinite(row.ci_low):
+            told.append(f"in {shown(later)} {ratio} that in {shown(earlier)}")
     first = ratios.iloc[0]
-    told = [
-        f"{row.sections} {row.ratio:.2f} ({row.ci_low:.2f} to {row.ci_high:.2f})"
-        if math.isfinite(row.ci_low)
-        else f"{row.sections} too uncertain to give"
-        for row in ratios.itertuples()
-    ]
+    if not told:
+        return f"The change of {first.pair} at {first.channel} is too uncertain to give."
+    return f"{first.pair} at {first.channel} was {joined(told[:_MOST_RATIOS])}."
+
+
+def flashes_needed(ratios: pd.DataFrame) -> str:
+    """Say how many trials would make one channel's ratio sure."""
+    first = ratios.iloc[0]
+    count = (
+        f"{'at least' if first.at_least else 'about'} {float(f'{first.flashes_needed:.2g}'):,.0f}"
+    )
     return (
-        f" Between sections, the ratio of {first.pair} at {first.channel} was {listed(told, 4)}."
-        f" For an error of {WANTED_ERROR:g} in it, this person needs"
-        f" {'at least' if first.at_least else 'about'} {float(f'{first.flashes_needed:.2g}'):,.0f}"
-        " trials a section."
+        f"For the ratio between two sections to have a standard error of {WANTED_ERROR:g}, this"
+        f" person needs {count} trials a section."
     )
 
 
