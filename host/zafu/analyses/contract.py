@@ -116,7 +116,7 @@ class Method(Generic[Settings, Outcome]):
     def run(self, recording: Recording, settings: Settings) -> Outcome:
         """Measure, and add what is the same for every method."""
         requests_before = recording.eeg_requests
-        with showing(labels := labels_of(recording.session)):
+        with showing(labels := labels_of(recording.sitting)):
             result = self.measure(recording, settings)
         result.section_labels = labels
         result.method, result.title, result.settings = self.name, self.title, settings

@@ -78,7 +78,7 @@ def _outline(recording: Recording) -> dict[str, Any]:
         "eeg_channels": eeg,
         "positions_m": positions_m(recording.raw, eeg).round(4),
         "sections": [section._asdict() for section in recording.sections],
-        "section_labels": labels_of(recording.session),
+        "section_labels": labels_of(recording.sitting),
         "baseline": recording.baseline,
         "protocol": recording.sitting and recording.sitting["protocol"],
     }

@@ -59,7 +59,7 @@ def test_a_core_change_is_a_finding_among_hundreds_of_exploratory_tests():
     ]
     assert found.estimate.iloc[0] == pytest.approx(0.3, abs=0.15)
     assert (leads.measure.iloc[0], leads.question.iloc[0]) == ("odd", "change")
-    assert part.points[0].startswith("Posterior alpha power rose by")
+    assert part.cards[0].sentence.startswith("Posterior alpha power rose by")
 
 
 def test_each_tier_and_question_has_its_own_correction():
@@ -90,7 +90,7 @@ def test_a_change_in_one_group_is_told_as_an_interaction_first():
     values = noise(0) + 2 * IN_ZEN_LATER
     part, found, _ = opening(study({ALPHA: values}))
     assert list(found.question) == ["interaction", "change"]
-    assert f"from I to II by {np.diff(values)[:6].mean():+.2f} dB in zen" in part.points[0]
+    assert f"from I to II by {np.diff(values)[:6].mean():+.2f} dB in zen" in part.cards[0].sentence
 
 
 def test_with_a_named_baseline_only_changes_from_it_are_core():
