@@ -73,14 +73,15 @@ hardware: $(INSTALLED)-dev ## Check the circuit and write hardware/generated
 	$(BIN)/python -m hardware
 	$(BIN)/pytest -q tests/hardware
 
-board: $(INSTALLED)-dev ## Check the board with KiCad, and write the files to order it and the case
+board: $(INSTALLED)-dev ## Check the schematic and the board with KiCad, and write the files to order it and the case
 	@tools/kicad.sh
 	$(BIN)/pytest -q tests/hardware/test_board.py
 	$(BIN)/python -m hardware.order
 	$(BIN)/python -m hardware.case
 
-layout: $(INSTALLED)-dev ## Place and route the board afresh, after a change to the circuit
+layout: $(INSTALLED)-dev ## Draw the schematic and route the board afresh, after a change to the circuit
 	@tools/kicad.sh
+	$(BIN)/python -m hardware.schematic
 	$(BIN)/python -m hardware.layout
 
 setup-pi: ## On a Raspberry Pi: install Zafu, and the libraries for its header

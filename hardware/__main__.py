@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from hardware import guides, schematics, spice, tables
+from hardware import guides, spice, tables
 from hardware.circuit import CIRCUIT
 from hardware.netlist import checked_netlist
 
@@ -19,6 +19,6 @@ texts = {
 }
 for name, text in texts.items():
     (folder / name).write_text(text, encoding="utf-8")
-for draw in (*schematics.SHEETS, guides.wiring, guides.electrodes):
+for draw in (guides.wiring, guides.electrodes):
     (folder / f"{draw.__name__}.svg").write_bytes(draw().svg())
 print(f"The rules check passed on {len(CIRCUIT)} parts. Wrote hardware/{folder.name}/")

@@ -15,13 +15,15 @@ from manifold3d import CrossSection, Manifold
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
-from hardware import parts
+from hardware import light, parts
 from hardware.circuit import CIRCUIT
 from hardware.pcb import Board, Point, read_board
 
 FOLDER = Path(__file__).with_name("generated") / "case"
 WALL, BOARD_BOTTOM, BOARD_TOP, RIM = 2.0, 6.0, 7.6, 25.0
-SOCKET_HOLE, DIFFUSER = 6.0, 60.0
+SOCKET_HOLE, DIFFUSER = 6.0, light.WINDOW_MM + 4
+_FOOT, _LED_HEIGHT = 14.0, 2.4  # the LED's face is this far above the floor, on its carrier
+SEAT = _FOOT + _LED_HEIGHT + light.DEPTH_MM
 USB_Z = BOARD_TOP + 2.5 + 1 + 1.3  # the headers' spacer, the Pico, and half its socket
 _PLAY = 0.6  # around the board
 _BAY = 22.0  # for the touch-proof sockets' tails and wires
@@ -112,20 +114,23 @@ def lid(board: Board) -> Any:
 
 
 def holder() -> Any:
-    """Return the cone for a 5 mm LED and its diffuser. Its foot takes a tripod's nut."""
-    foot, seat, front = 14.0, 74.0, 76.0
-    solid = _box((-12, -34, 0), (12, 12, foot)) + _rod(DIFFUSER + 4, seat, front)
-    solid += Manifold.cylinder(seat - foot, 10, DIFFUSER / 2 + 2, 48).translate((0, 0, foot))
-    solid -= Manifold.cylinder(seat - foot, 8, DIFFUSER / 2 - 1.5, 48).translate((0, 0, foot))
-    solid -= _rod(DIFFUSER + 0.5, seat - 0.01, front + 1)
-    solid -= _rod(5.1, 0, foot + 1) + _rod(6.5, -1, foot - 3)  # the LED's rim stops at the step
-    solid -= _rod(6.8, 16, 35).rotate((90, 0, 0)).translate((0, 0, foot / 2))
-    return solid - _box((-5.7, -31.5, 0.6), (5.7, -25.6, foot + 1))
+    """Return the lamp's cone, whose floor takes the LED. Its foot takes a tripod's nut."""
+    tip, window, height = light.TIP_MM / 2, light.WINDOW_MM / 2, SEAT - _FOOT
+    reach = DIFFUSER / 2 + 6  # so that a tripod's plate clears the cone
+    solid = _box((-tip - 3, -reach, 0), (tip + 3, tip + 3, _FOOT)) + _rod(
+        DIFFUSER + 4, SEAT, SEAT + 2
+    )
+    solid += Manifold.cylinder(height, tip + 2, DIFFUSER / 2 + 2, 48).translate((0, 0, _FOOT))
+    solid -= Manifold.cylinder(height, tip, window, 48).translate((0, 0, _FOOT))
+    solid -= _rod(DIFFUSER + 0.5, SEAT - 0.01, SEAT + 3)
+    solid -= _rod(4, -1, _FOOT + 1, (0, -tip + 2.2))  # for the cable, at the carrier's edge
+    solid -= _rod(6.8, reach - 18, reach + 1).rotate((90, 0, 0)).translate((0, 0, _FOOT / 2))
+    return solid - _box((-5.7, 2.5 - reach, 0.6), (5.7, 8.4 - reach, _FOOT + 1))
 
 
 def ring() -> Any:
     """Return the cap that presses over the cone's mouth and keeps the diffuser in."""
-    return _rod(DIFFUSER + 7.5, 0, 4) - _rod(DIFFUSER + 4.2, 1.5, 5) - _rod(DIFFUSER - 3, -1, 5)
+    return _rod(DIFFUSER + 7.5, 0, 4) - _rod(DIFFUSER + 4.2, 1.5, 5) - _rod(light.WINDOW_MM, -1, 5)
 
 
 def printed(board: Board, socket_hole: float = SOCKET_HOLE) -> dict[str, Any]:

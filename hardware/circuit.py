@@ -79,7 +79,8 @@ def _converter(c: Circuit) -> None:
     own_names = [*low_straps, "CLKSEL", "DIN", "DOUT", "SCLK", "CS", "DRDY", "AVDD", "AVSS"]
     own_names += ("VREFP", "VCAP1", "VCAP2", "VCAP3", "VCAP4", "SRB1", "BIASINV", "BIASOUT")
     nets = {name: name for name in (*own_names, *(f"IN{n}P" for n in range(1, 9)))}
-    nets |= {f"IN{n}N": "AVDD" for n in range(1, 9)}  # unused; SRB2 and BIASIN are left open
+    nets |= {f"IN{n}N": "AVDD" for n in range(2, 9)}  # unused; SRB2 and BIASIN are left open
+    nets["IN1N"] = "SRB1"  # so that its lead-off current can test the mastoids (figure 18)
     nets |= dict.fromkeys(("DGND", "RESV1", "DAISY_IN", "BIASREF"), "GND")
     c.add("converter", parts.ADS1299, DVDD="V3P3", VREFN="AVSS", **nets)
     for name in low_straps:
@@ -146,22 +147,40 @@ def _pulse(c: Circuit) -> None:
 
 
 def _flash(c: Circuit) -> None:
-    """The pin reaches the switch only through a capacitor, so no steady level lights the LED."""
+    """Three limits that need no firmware: on a flash's length, its rate and the mean current."""
+    # The pin passes only through a capacitor, so no steady level lights the LED.
     c.add("flash pull-down", resistor(10e3), "FLASH", "GND")
     c.add("timer capacitor", capacitor(470e-9), "FLASH", "TIMER")
     c.add("timer resistor", resistor(15e3), "TIMER", "GND")
     c.add("timer clamp", parts.SCHOTTKY, "GND", "V3P3", "TIMER")
     c.add("schmitt", parts.SCHMITT, A="TIMER", Y="LIMITED", VCC="V3P3", GND="GND")
     c.decouple("schmitt supply", "V3P3", "GND", 100e-9)
-    c.add("gate series", resistor(47), "LIMITED", "GATE")
+    # Each fall of the pin starts a rest afresh, so a pin that chatters gives one flash only.
+    c.add("rest", parts.MONOSTABLE, "FLASH", "GND", "REST_SET", "REST_DIV", "V3P3", "REST")
+    c.add("rest resistor", resistor(180e3), "REST_SET", "GND")
+    c.add("rest high", resistor(1e6), "V3P3", "REST_DIV")  # code 6, which divides by 2**18
+    c.add("rest low", resistor(680e3), "REST_DIV", "GND")
+    c.decouple("rest supply", "V3P3", "GND", 100e-9)
+    c.add("rest switch", parts.MOSFET, "REST", "GND", "TIMER")
+    # A current sink, set from the regulated 3.3 V, so that the light does not follow VBUS.
+    c.add("set high", resistor(10e3), "LIMITED", "SET")
+    c.add("set low", resistor(680), "SET", "GND")
+    c.add("sink", parts.SINGLE_OP_AMP, OUT="DRIVE", P="SET", N="FEEDBACK", VDD="V3P3", VSS="GND")
+    c.decouple("sink supply", "V3P3", "GND", 100e-9)
+    c.add("sink damping", capacitor(100e-12), "DRIVE", "FEEDBACK")
+    c.add("sink feedback", resistor(4.7e3), "SENSE", "FEEDBACK")
+    c.add("sink bias", resistor(680e3), "V3P3", "FEEDBACK")  # outweighs the offset, for true dark
+    c.add("gate series", resistor(100), "DRIVE", "GATE")
     c.add("gate pull-down", resistor(100e3), "GATE", "GND")
-    c.add("switch", parts.MOSFET, "GATE", "GND", "DRAIN")
-    c.add("feed", resistor(47, "1206"), "VBUS", "STORE")
-    c.add("store", parts.BULK, "STORE", "GND")
-    c.add("led resistor", resistor(51, "1206"), "STORE", "LED_A")
+    c.add("switch", parts.MOSFET, "GATE", "SENSE", "DRAIN")
+    c.add("sense", resistor(2.2), "SENSE", "GND")
+    # The store gives the flash. Its feed can keep up only a glow.
+    c.add("feed", resistor(680), "VBUS", "STORE")
+    c.add("store", parts.STORE, "STORE", "GND")
+    c.add("led resistor", resistor(4.7, "1206"), "STORE", "LED_A")
     c.add("led socket", parts.LED_SOCKET, "LED_A", "DRAIN", "GND")
-    c.add("opto resistor", resistor(680), "STORE", "OPTO_A")
-    c.add("opto", parts.OPTO, A="OPTO_A", K="DRAIN", OUT="X_OUT", RETURN="X_RET", VCC="X_VCC")
+    c.add("opto resistor", resistor(680), "LIMITED", "OPTO_A")
+    c.add("opto", parts.OPTO, A="OPTO_A", K="GND", OUT="X_OUT", RETURN="X_RET", VCC="X_VCC")
     c.add("opto pull-up", resistor(1e3), "X_VCC", "X_OUT")
     c.decouple("opto supply", "X_VCC", "X_RET", 100e-9)
     c.add("trigger socket", parts.TRIGGER_SOCKET, "X_VCC", "X_OUT", "X_RET", "X_RET")
@@ -206,6 +225,8 @@ DECOUPLED = {
     "flying 0": ("inverter", 5),
     "amplifier supply 0": ("amplifier", 8),
     "schmitt supply 0": ("schmitt", 5),
+    "sink supply 0": ("sink", 5),
+    "rest supply 0": ("rest", 5),
     "opto supply 0": ("opto", 6),
 }
 """The capacitors that belong at one pin, each with that part and pin."""

@@ -1,11 +1,14 @@
 """The wiring diagram and the electrode picture."""
 
+import itertools
 import math
+from typing import Any
 
+import schemdraw
 from schemdraw import elements
 
 from hardware.circuit import GPIO
-from hardware.drawing import Point, Sheet
+from hardware.pcb import Point
 from hardware.tables import CONVERTER_SIGNALS, pico_pin
 from zafu.live.panel import BUTTON_BCM, LED_BCM
 from zafu.sessions.session import MONTAGE
@@ -24,6 +27,31 @@ _PLACES = {
     "M2": (1.42, 112),
     "Bias": (1, 0),
 }
+
+
+class Sheet:
+    """A drawing on which lines and words are placed by their coordinates."""
+
+    def __init__(self, title: str, at: Point) -> None:
+        self.drawing = schemdraw.Drawing(canvas="svg", show=False)
+        self.drawing.config(fontsize=11, lw=1.3, bgcolor="white", margin=0.8)
+        self.text(title, at, size=16)
+
+    def svg(self) -> bytes:
+        return self.drawing.get_imagedata("svg")
+
+    def add(self, element: Any) -> Any:
+        return self.drawing.add(element)
+
+    def text(
+        self, words: str, at: Point, align: str = "left", size: int = 11, colour: str = "black"
+    ) -> None:
+        label = elements.Label().at((at[0] - 0.1, at[1])).theta(0)  # a label sits a little right
+        self.add(label.label(words, halign=align, fontsize=size, color=colour, ofst=0))
+
+    def wire(self, *points: Point) -> None:
+        for start, end in itertools.pairwise(points):
+            self.add(elements.Line().endpoints(start, end))
 
 
 def _box(sheet: Sheet, name: str, corner: Point, opposite: Point) -> None:

@@ -1,4 +1,4 @@
-"""``make board``: check the board, and write what a maker needs to ``hardware/generated/board``."""
+"""``make board``: check the schematic and the board, and write what a maker needs."""
 
 import csv
 import hashlib
@@ -9,9 +9,11 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+from typing import Any
 
 from hardware.circuit import CIRCUIT
-from hardware.pcb import BOARD, LAYERS
+from hardware.pcb import BOARD, LAYERS, plain_net
+from hardware.schematic.files import SCHEMATIC, read_nets
 
 FOLDER = Path(__file__).with_name("generated") / "board"
 _PRINTED = (*LAYERS, "F.Paste", "F.SilkS", "B.SilkS", "F.Mask", "B.Mask", "Edge.Cuts")
@@ -22,30 +24,54 @@ _DATE = re.compile(r"(?m)^.*(CreationDate|\bdate\b|<title>).*\n")  # so that a r
 
 
 def fingerprint() -> str:
-    """Return the SHA-256 of the board and its rules."""
-    files = (BOARD.with_suffix(f".kicad_{kind}") for kind in ("pcb", "pro", "dru"))
+    """Return the SHA-256 of the schematic, the board and their rules."""
+    files = [BOARD.with_suffix(f".kicad_{kind}") for kind in ("pcb", "pro", "dru")]
+    files += sorted(BOARD.parent.glob("*.kicad_sch"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def _kicad(words: str, output: Path, *more: str) -> None:
-    command = ["kicad-cli", "pcb", *words.split(), *more, "-o", str(output), str(BOARD)]
+    source = SCHEMATIC if words.startswith("sch") else BOARD
+    command = ["kicad-cli", *words.split(), *more, "-o", str(output), str(source)]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
-def _check(scratch: Path) -> None:
-    _kicad("drc --format json --severity-error --severity-warning", scratch / "drc.json")
-    report = json.loads((scratch / "drc.json").read_text(encoding="utf-8"))
-    faults = report["violations"] + report["unconnected_items"]
+def _report(words: str, scratch: Path) -> Any:
+    _kicad(f"{words} --format json --severity-error --severity-warning", scratch / "report.json")
+    return json.loads((scratch / "report.json").read_text(encoding="utf-8"))
+
+
+def _require_none(faults: list[Any], check: str) -> None:
     for fault in faults:
         items = (f"{i['description']} at {i['pos']['x']}, {i['pos']['y']}" for i in fault["items"])
         print(f"{fault['description']}: {'; '.join(items)}", file=sys.stderr)
     if faults:
-        sys.exit(f"The design-rule check found {len(faults)} faults, so nothing was written.")
+        sys.exit(f"The {check} found {len(faults)} faults, so nothing was written.")
+
+
+def _check_schematic(scratch: Path) -> None:
+    sheets = _report("sch erc", scratch)["sheets"]
+    _require_none([fault for sheet in sheets for fault in sheet["violations"]], "electrical check")
+    drawn = {(*pin, plain_net(net)) for pin, net in read_nets().items() if plain_net(net)}
+    wanted = {
+        (part.reference, str(number), net)
+        for part in CIRCUIT.values()
+        for number, net in enumerate(part.nets, 1)
+        if net
+    }
+    if differences := sorted(drawn ^ wanted):
+        sys.exit(f"The schematic and the circuit differ at {differences[:5]}. Run: make layout")
+
+
+def _check_board(scratch: Path) -> None:
+    report = _report("pcb drc --schematic-parity", scratch)
+    kinds = ("violations", "unconnected_items", "schematic_parity")
+    _require_none([fault for kind in kinds for fault in report[kind]], "design-rule check")
 
 
 def _gerbers(scratch: Path) -> None:
-    _kicad("export gerbers --subtract-soldermask", scratch, "-l", ",".join(_PRINTED))
-    _kicad("export drill --excellon-separate-th", scratch)
+    _kicad("pcb export gerbers --subtract-soldermask", scratch, "-l", ",".join(_PRINTED))
+    _kicad("pcb export drill --excellon-separate-th", scratch)
     with zipfile.ZipFile(FOLDER / "zafu-gerbers.zip", "w") as archive:
         for file in sorted(scratch.iterdir()):
             if file.suffix != ".gbrjob":
@@ -55,7 +81,7 @@ def _gerbers(scratch: Path) -> None:
 
 def _assembly(scratch: Path) -> None:
     """Write the surface-mount parts' places and kinds, under the headings that assemblers read."""
-    _kicad("export pos --format csv --units mm --smd-only", scratch / "places.csv")
+    _kicad("pcb export pos --format csv --units mm --smd-only", scratch / "places.csv")
     devices = {part.reference: part.device for part in CIRCUIT.values()}
     rows = csv.reader((scratch / "places.csv").read_text(encoding="utf-8").splitlines())
     places = [row for row in rows if row[0] in devices]
@@ -81,21 +107,25 @@ def _pictures() -> None:
     for name, layer in _PICTURES.items():
         path = FOLDER / f"{name}.svg"
         style = ["--black-and-white"] * (layer == "F.Fab")
-        words = "export svg --mode-single --page-size-mode 2 --exclude-drawing-sheet"
+        words = "pcb export svg --mode-single --page-size-mode 2 --exclude-drawing-sheet"
         _kicad(words, path, "-l", f"{layer},Edge.Cuts", *style)
         text = _DATE.sub("", path.read_text(encoding="utf-8"))
         path.write_text(text.replace("<svg", '<svg style="background:white"', 1), encoding="utf-8")
-    _kicad("render --width 1300 --height 1300 --background opaque", FOLDER / "board.png")
+    _kicad("pcb render --width 1300 --height 1300 --background opaque", FOLDER / "board.png")
 
 
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
-    for step in (_check, _gerbers, _assembly):
+    for step in (_check_schematic, _check_board, _gerbers, _assembly):
         with tempfile.TemporaryDirectory() as scratch:
             step(Path(scratch))
     _pictures()
+    _kicad(
+        "sch export pdf --no-background-color --exclude-pdf-property-popups",
+        FOLDER / "schematic.pdf",
+    )
     (FOLDER / "checked.sha256").write_text(fingerprint() + "\n")
-    print("No error, no warning and nothing unconnected. Wrote hardware/generated/board/")
+    print("No warning, and the schematic and the board agree. Wrote hardware/generated/board/")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ import numpy as np
 
 from hardware import spice
 from hardware.circuit import CIRCUIT
+from hardware.flash_simulations import Stage, flashes
+from zafu.numerics.impedance import DRIVE_HZ
 from zafu.sessions.session import MONTAGE
 
 MODULATOR_HZ = 1.024e6
@@ -18,7 +20,9 @@ _SENSE_OHM = 220e3  # from each amplifier to BIASINV; the datasheet's other figu
 _BIAS_AMPLIFIER_HZ = 100e3
 _OFFSET_V = 4.5e-3  # the MCP6002's limit
 _SHIELD_LEAK = 0.05  # the share of a core's stray that gets past a shield, plug and LED included
+_MUTUAL_H = 1e-9  # assumed, between the LED's twisted pair and a lead's loop
 _ELECTRODE_OHM = 5e3
+_IN1N_PIN = 15
 
 
 def _front_end(scale: float = 1.0, srb1_f: float = SRB1_F) -> str:
@@ -125,63 +129,37 @@ def fault_current_ua(*, body_at_circuit_ground: bool) -> float:
     return 1e6 * worst_a
 
 
-def _flash_stage(pin: str, scale: float = 1.0, off_below_v: float = 1.1) -> str:
-    on_above_v = off_below_v + 0.6
-    return f"""{spice.sheet("flash", scale)}
-        .model SCHMITT SW(VT={(on_above_v + off_below_v) / 2} VH=0.3 RON=1m ROFF=1G)
-        * The default method rings after a fast edge.
-        .options method=gear
-        Vbus VBUS 0 5
-        Vlogic V3P3 0 3.3
-        Vfar X_VCC X_RET 5
-        Rfar X_RET 0 1
-        Vmeter LED_A anode 0
-        Dled anode DRAIN WHITE
-        Rpin pin FLASH 50
-        {pin}"""
+def sensor_current_ua(insulation_ohm: float) -> float:
+    """Return the most current from any wire of either pulse sensor through this insulation.
 
-
-def led_current(
-    pin: str, duration_s: float, *, scale: float = 1.0, off_below_v: float = 1.1
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return times and the LED's milliamps. ``pin`` is SPICE that drives the node ``pin``."""
-    deck, step_s = _flash_stage(pin, scale, off_below_v), duration_s / 5000
-    times_s, amps = spice.run(deck, f"tran {step_s} {duration_s} 0 {step_s}", "i(Vmeter)")
-    return times_s, 1e3 * amps
-
-
-def short_flash_us() -> tuple[float, float, float]:
-    """Return a 10 us flash's time to 90 % and its width, and its milliamps."""
-    times_s, ma = led_current("Vpin pin 0 PULSE(0 3.3 2u 5n 5n 10u 1)", 20e-6)
-    level_ma = float(np.interp(7e-6, times_s, ma))
-    # Timed from the pin's own edge, so that the gate's delay counts too.
-    low_s, high_s = 2e-6, times_s[np.argmax(ma > 0.9 * level_ma)]
-    return 1e6 * (high_s - low_s), 1e6 * np.ptp(times_s[ma > level_ma / 2]), level_ma
-
-
-def stuck_high_ms() -> tuple[float, float]:
-    """Return the shortest and longest time for which a pin that sticks high lights the LED.
-
-    The corners are 11 % on the time constant, and the gate's threshold from 0.8 to 1.45 V.
+    The person has 1 kOhm, and also touches the circuit's ground.
     """
-    lit_ms = []
-    for scale, off_below_v in ((0.89**0.5, 1.45), (1.11**0.5, 0.8)):
-        pin = "Vpin pin 0 PULSE(0 3.3 1m 5n 5n 10 20)"
-        times_s, ma = led_current(pin, 0.1, scale=scale, off_below_v=off_below_v)
-        lit_ms.append(1e3 * np.ptp(times_s[ma > 0.1]))
-    return lit_ms[0], lit_ms[1]
+    wires = (*CIRCUIT["piezo socket"].nets, *CIRCUIT["optical socket"].nets[:1])
+    worst_a = 0.0
+    for wire in wires:
+        deck = f"""{spice.sheet("pulse")}
+            Vlogic V3P3 0 3.3
+            Rjumper AMPLIFIED CHOSEN 1m
+            Rinsulation {wire} skin {insulation_ohm}
+            Vmeter skin body 0
+            Rbody body 0 1k"""
+        worst_a = max(worst_a, abs(spice.run(deck, "dc Vlogic 3.3 3.3 1", "i(Vmeter)")[1, 0]))
+    return 1e6 * worst_a
 
 
-def floating_pin_ma() -> float:
-    """Return the LED's largest current while the pin floats, leaks and picks up hum."""
-    pin = "Ileak 0 pin 1u\nVhum hum 0 SIN(0 325 50)\nChum hum pin 10p"
-    return float(led_current(pin, 0.06)[1].max())
+def reference_kohm(*mastoids_ohm: float) -> float:
+    """Return the impedance that the lead-off current of IN1N meets, with these mastoids on."""
+    electrodes = [f"Re{n} M{n} 0 {ohm}" for n, ohm in enumerate(mastoids_ohm, 1)]
+    source = f"Ioff 0 {CIRCUIT['converter'].nets[_IN1N_PIN - 1]} dc 0 ac 1"
+    deck = "\n".join([_front_end(), *electrodes, source, ".options rshunt=10G"])
+    return spice.run(deck, f"ac lin 1 {DRIVE_HZ} {DRIVE_HZ}", "mag(v(SRB1))")[1, 0] / 1e3
 
 
 def flash_artifact_uv(stray_f: float, *, from_cable: bool) -> float:
     """Return the peak that a 5 ms flash puts in a channel sampled at 1000 SPS.
 
     The stray joins the first lead to the LED's cable or, on the board, its clamp to the switch.
+    The cable's current also induces a voltage.
     """
     node = MONTAGE[0] if from_cable else f"{MONTAGE[0]}_GUARD"
     shield = CIRCUIT["led socket"].nets[2:] if from_cable else ()
@@ -191,12 +169,14 @@ def flash_artifact_uv(stray_f: float, *, from_cable: bool) -> float:
         for net in shield
     ]
     head = _on_a_head(_ELECTRODE_OHM, _ELECTRODE_OHM, "0", "0")
-    deck = "\n".join([_flash_stage("Vpin pin 0 PULSE(0 3.3 1m 5n 5n 5m 1)"), head, *strays])
-    times_s, volts = spice.run(deck, "tran 2u 10m 0 2u", "v(IN1P)-v(SRB1)")
-    even = np.interp(np.arange(10_000) * 1e-6, times_s, volts - volts[0])
+    deck = "\n".join([Stage(flashes(5e-3)).deck(), head, *strays])
+    times_s, volts, amps = spice.run(deck, "tran 2u 10m 0 2u", "v(IN1P)-v(SRB1)", "i(Vmeter)")
+    even_s = np.arange(10_000) * 1e-6
+    even = np.interp(even_s, times_s, volts - volts[0])
+    induced = _MUTUAL_H * from_cable * np.gradient(np.interp(even_s, times_s, amps), even_s)
     for _ in range(3):  # the converter's sinc3 filter
-        even = np.convolve(even, np.full(1000, 1e-3))
-    return 1e6 * float(np.abs(even).max())
+        even, induced = (np.convolve(each, np.full(1000, 1e-3)) for each in (even, induced))
+    return 1e6 * float((np.abs(even) + np.abs(induced)).max())
 
 
 def pulse_rest_v(leak_ohm: float = 100e6) -> tuple[float, float]:

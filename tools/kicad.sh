@@ -1,6 +1,9 @@
 #!/bin/sh
 # Install KiCad 9 from Debian, if it is missing and that can be done without asking.
-has_kicad() { [ "$(kicad-cli version 2>/dev/null | cut -d. -f1)" -ge 9 ] 2>/dev/null; }
+has_kicad() {
+    [ "$(kicad-cli version 2>/dev/null | cut -d. -f1)" -ge 9 ] 2>/dev/null &&
+        [ -d /usr/share/kicad/symbols ]
+}
 has_kicad && exit 0
 if [ "$(id -u)" = 0 ]; then as_root=; else as_root="sudo -n"; fi
 suite=
@@ -19,5 +22,5 @@ command -v apt-get >/dev/null && $as_root apt-get update -qq &&
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
         $suite kicad kicad-footprints kicad-symbols >/dev/null
 has_kicad && exit 0
-echo "KiCad 9 or later is missing. Install it, so that kicad-cli is on the PATH." >&2
+echo "KiCad 9 or its symbols are missing. Install both, so that kicad-cli is on the PATH." >&2
 exit 1

@@ -14,10 +14,11 @@ from hardware.circuit import CIRCUIT, DECOUPLED
 from hardware.layout import placement
 from hardware.layout.drawn import converter_vias, digital_fan, input_tracks
 from hardware.layout.router import DRILL, VIA, Router, UnroutableError
+from hardware.schematic.files import read_nets, symbol_path
 
 _KICAD_PYTHON = "/usr/bin/python3"  # pcbnew belongs to the system's Python
 _SUPPLIES = {"GND", "V3P3", "AVDD", "AVSS", "VBUS", "PUMP", "VNEG", "CP", "CN", "STORE", "LED_A"}
-_SUPPLIES |= {"DRAIN", "VREFP", "VCAP1", "X_VCC", "X_RET"}
+_SUPPLIES |= {"DRAIN", "SENSE", "VREFP", "VCAP1", "X_VCC", "X_RET"}
 _SCREW_MM = 3.25  # no copper lies under a screw's head or the case's pillar
 _BEHIND = ("VBUS", "CHOSEN")  # long, and so kept on the far side of the planes
 _TRIES = 6
@@ -26,18 +27,21 @@ _PLANES = {"GND": _GROUND, "V3P3": _GROUND - _ANALOGUE, "AVDD": _ANALOGUE, "AVSS
 
 
 def _plan() -> dict[str, Any]:
-    parts = [
-        (c.reference, c.device.value, c.device.footprint, placement.PLACES[role], c.nets)
+    nets = read_nets()
+    parts: list[tuple[Any, ...]] = [
+        (c.reference, c.device.value, c.device.footprint, placement.PLACES[role], symbol_path(c))
         for role, c in CIRCUIT.items()
     ]
     for prefix, footprint, places in (
         ("H", "MountingHole:MountingHole_3.2mm_M3", placement.HOLES),
         ("FID", "Fiducial:Fiducial_1mm_Mask2mm", placement.FIDUCIALS),
     ):
-        parts += [(f"{prefix}{n}", "", footprint, (*at, 0), ()) for n, at in enumerate(places, 1)]
+        parts += [(f"{prefix}{n}", "", footprint, (*at, 0), "") for n, at in enumerate(places, 1)]
     return {
         "size": placement.SIZE,
         "parts": parts,
+        "pads": {f"{part} {pin}": net for (part, pin), net in nets.items()},
+        "nets": {pcb.plain_net(net): net for net in nets.values()},
         "silk": _silk(),
         "zones": [],
         "bare": [list(screw.exterior.coords)[:-1] for screw in _screws()],

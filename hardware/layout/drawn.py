@@ -8,9 +8,11 @@ from hardware.layout.placement import CHIP, FAN_Y, FILTER_Y, LEAD_Y, ROW_Y
 from hardware.pcb import Board, Copper, Point
 
 _CHAMFER = 1.25
+_IN1N_PIN, _SRB1_PIN = 15, 17
 # Vias, measured from the converter's centre, with the pins that each serves.
 _UNDER_CHIP: dict[Point, tuple[int, ...]] = {
-    **{(-4, n - 4.25): (2 * n - 1, 2 * n + 1) for n in (1, 3, 5, 7)},
+    **{(-4, n - 4.25): (2 * n - 1, 2 * n + 1) for n in (1, 3, 5)},
+    (-4, 2.25): (13,),
     (-3, 4.25): (19,),
     (-2.25, 3.25): (20,),
     (-1.5, 4.25): (21, 22),
@@ -62,10 +64,12 @@ def input_tracks(board: Board) -> Iterator[tuple[str, list[Point]]]:
         start = (pad("M1 limiter", 2)[0], y)
         down = [(turn_x - _CHAMFER, y), (turn_x, y + step), (turn_x, filter_y - step)]
         yield guard, [start, *down, (turn_x + _CHAMFER, filter_y), pad(f"{name} series", 1)]
-        x, pin_y = pad("converter", chip_nets.index(net) + 1)
+        x, pin_y = pad("converter", _SRB1_PIN if name == "REF" else chip_nets.index(net) + 1)
         knee = (x, pin_y + 0.25) if name == "REF" else (x - 1.25, pin_y)
         slope = (knee[0] - abs(filter_y - knee[1]), filter_y)
         yield net, [pad(f"{name} series", 2), slope, knee, (x, pin_y)]
+    (pin_x, y), (x, pin_y) = pad("converter", _IN1N_PIN), pad("converter", _SRB1_PIN)
+    yield "SRB1", [(pin_x, y), (x - 0.5, y), (x, y + 0.5), (x, pin_y)]  # under the converter
 
 
 def digital_fan(board: Board) -> Iterator[tuple[Copper, list[Point]]]:

@@ -20,9 +20,7 @@ def _net(board: Any, name: str) -> Any:
     return board.FindNet(name)
 
 
-def _part(
-    board: Any, reference: str, value: str, name: str, place: list[float], nets: list[str | None]
-) -> None:
+def _part(board: Any, reference: str, value: str, name: str, place: list[float], path: str) -> None:
     library, kind = name.split(":")
     part = pcbnew.FootprintLoad(f"{_FOOTPRINTS}/{library}.pretty", kind)
     part.SetFPID(pcbnew.LIB_ID(library, kind))
@@ -30,14 +28,20 @@ def _part(
     part.SetValue(value)
     part.Reference().SetVisible(False)  # there is no room; the assembly drawing has them
     part.Value().SetVisible(False)
-    part.SetBoardOnly(not nets)
+    part.SetBoardOnly(not path)
+    if library == "Connector_Wire":  # a bare pad here stands for a socket, which is bought
+        part.SetExcludedFromBOM(False)
+    part.SetPath(pcbnew.KIID_PATH(path))
     for zone in list(part.Zones()):  # a Pico W's antenna would have a hole cut in the ground
         part.Delete(zone)
     board.Add(part)
     part.SetPosition(_at(*place[:2]))
     part.SetOrientationDegrees(place[2])
-    for pad in part.Pads():
-        if pad.GetNumber() and (net := nets[int(pad.GetNumber()) - 1]):
+
+
+def _pads(board: Any, plan: dict[str, Any]) -> None:
+    for pad in board.GetPads():
+        if net := plan["pads"].get(f"{pad.GetParentFootprint().GetReference()} {pad.GetNumber()}"):
             pad.SetNet(_net(board, net))
 
 
@@ -54,7 +58,7 @@ def _pours(board: Any, plan: dict[str, Any]) -> None:
     for priority, (net, layer, corners) in enumerate(plan["zones"]):
         zone = _zone(board, corners)
         zone.SetLayer(board.GetLayerID(layer))
-        zone.SetNet(_net(board, net))
+        zone.SetNet(_net(board, plan["nets"][net]))
         zone.SetAssignedPriority(priority)
         zone.SetLocalClearance(mm(0.35 if layer == "F.Cu" else 0.2))
         zone.SetMinThickness(mm(0.3 if layer == "F.Cu" else 0.2))
@@ -77,14 +81,14 @@ def _tracks(board: Any, plan: dict[str, Any]) -> None:
         track.SetEnd(_at(*end))
         track.SetWidth(mm(width))
         track.SetLayer(board.GetLayerID(layer))
-        track.SetNet(_net(board, net))
+        track.SetNet(_net(board, plan["nets"][net]))
         board.Add(track)
     for net, at, size, drill in plan["vias"]:
         via = pcbnew.PCB_VIA(board)
         via.SetPosition(_at(*at))
         via.SetWidth(pcbnew.F_Cu, mm(size))
         via.SetDrill(mm(drill))
-        via.SetNet(_net(board, net))
+        via.SetNet(_net(board, plan["nets"][net]))
         board.Add(via)
 
 
@@ -111,7 +115,7 @@ def main(path: str) -> None:
     board.SetCopperLayerCount(4)
     for part in plan["parts"]:
         _part(board, *part)
-    for add in (_drawings, _tracks, _pours):
+    for add in (_pads, _drawings, _tracks, _pours):
         add(board, plan)
     pcbnew.SaveBoard(path, board, True)
     board = pcbnew.LoadBoard(path)  # with the project's rules, which the pours must keep

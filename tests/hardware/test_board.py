@@ -2,6 +2,7 @@
 
 import fnmatch
 import json
+import re
 
 import pytest
 import shapely
@@ -111,9 +112,12 @@ def test_the_trigger_has_8_mm_around_it_through_every_layer(board):
 
 def test_kicads_own_rules_cover_the_same_nets():
     project = json.loads(pcb.BOARD.with_suffix(".kicad_pro").read_text())
+    named = re.findall(r'\(net \d+ "(.+)"\)', pcb.BOARD.read_text())
     classes = {"Lead": set(), "Isolated": set()}
     for entry in project["net_settings"]["netclass_patterns"]:
-        classes[entry["netclass"]] |= set(fnmatch.filter(NETS, entry["pattern"]))
+        classes[entry["netclass"]] |= set(
+            map(pcb.plain_net, fnmatch.filter(named, entry["pattern"]))
+        )
     assert classes == {"Lead": set(LEADS), "Isolated": ISOLATED}
 
 

@@ -70,8 +70,8 @@ def test_the_case_has_no_opening_but_those(board):
 
 
 def test_the_holder_takes_its_diffuser_under_the_ring():
-    disc = Manifold.cylinder(2, 30).translate((0, 0, 74))
-    ring = case.ring().rotate((180, 0, 0)).translate((0, 0, 77.5))
+    disc = Manifold.cylinder(2, 57).translate((0, 0, case.SEAT))  # the listed 114 mm
+    ring = case.ring().rotate((180, 0, 0)).translate((0, 0, case.SEAT + 3.5))
     assert not hits(case.holder() + ring, disc)
     assert not hits(case.holder(), ring)
     assert hits(ring, disc.translate((0, 0, 0.5)))

@@ -45,8 +45,9 @@ def test_the_converter_s_supplies_and_inputs_are_on_the_datasheet_s_pins():
     assert {nets[pin] for pin in (20, 23, 25, 32, 53, 57, 58)} == {"AVSS"}
     assert {nets[pin] for pin in (31, 33, 41, 49, 51)} == {"GND"}
     assert {nets[pin] for pin in (27, 29, 64)} == {None}
-    assert [nets[pin] for pin in (2, 16, 17, 28, 63)] == [
+    assert [nets[pin] for pin in (2, 15, 16, 17, 28, 63)] == [
         "IN8P",
+        "SRB1",
         "IN1P",
         "SRB1",
         "VCAP1",

@@ -1,4 +1,5 @@
 import csv
+import re
 import zipfile
 
 from hardware import order, pcb
@@ -23,3 +24,13 @@ def test_both_assembly_lists_hold_every_surface_mount_part_once():
     mounted = sorted({pad.part for pad in pads if not pad.part.startswith("TP")})
     assert sorted(column("placement.csv", "Designator")) == mounted
     assert sorted(",".join(column("assembly.csv", "Designator")).split(",")) == mounted
+
+
+def test_each_capacitors_line_gives_its_dielectric_tolerance_and_voltage():
+    lines = zip(
+        column("assembly.csv", "Designator"), column("assembly.csv", "Comment"), strict=True
+    )
+    values = [value for names, value in lines if names.startswith("C")]
+    assert len(values) > 10
+    assert all(re.fullmatch(r"[\d.]+[pnu] \w+ \d+% \d+V", value) for value in values)
+    assert all("C0G" in value for value in values if value.split()[0].endswith("p"))

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from hardware import simulations, spice
-from zafu_firmware import trigger
+from hardware import parts, simulations, spice
+from zafu_firmware import ads1299
 
 pytestmark = pytest.mark.skipif(spice.NGSPICE is None, reason=spice.MISSING)
 
@@ -27,20 +27,14 @@ def test_the_resistors_add_their_johnson_noise_and_it_is_under_0_6_microvolts():
     assert johnson_uv < 0.6
 
 
-def test_a_ten_microsecond_flash_rises_in_under_a_microsecond():
-    rise_us, width_us, led_ma = simulations.short_flash_us()
-    assert rise_us < 1
-    assert width_us == pytest.approx(10, abs=0.5)
-    assert 20 < led_ma < 100
+def test_a_bare_pulse_sensor_would_break_the_single_fault_limit_and_one_layer_holds_it():
+    assert simulations.sensor_current_ua(1e-3) == pytest.approx(3.3 / 1e3 * 1e6, rel=0.01)  # Ohm
+    assert simulations.sensor_current_ua(parts.SENSOR_INSULATION_OHM) < 10
 
 
-def test_a_stuck_pin_is_cut_off_but_the_widest_flash_is_not():
-    shortest_ms, longest_ms = simulations.stuck_high_ms()
-    assert trigger.MAX_WIDTH_US / 1000 < shortest_ms < longest_ms < 12
-
-
-def test_the_led_is_dark_while_the_pin_floats():
-    assert simulations.floating_pin_ma() < 1e-3
+def test_the_lead_off_current_tells_two_mastoids_from_one():
+    assert 1e3 * simulations.reference_kohm(1, 1) == pytest.approx(ads1299.REFERENCE_OHM, rel=0.01)
+    assert simulations.reference_kohm(5e3) == pytest.approx(221 + 2 + 5, rel=0.01)
 
 
 def test_the_pulse_amplifier_passes_a_sphygmogram():

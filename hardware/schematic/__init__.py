@@ -1,0 +1,1 @@
+"""The KiCad schematic, drawn from the circuit."""
