@@ -11,6 +11,7 @@ RATES = (16000, 8000, 4000, 2000, 1000, 500, 250)  # by the value of CONFIG1's D
 GAINS = (1, 2, 4, 6, 8, 12, 24)
 LEAD_OFF_NA = (6, 24)  # the chip's 6 and 24 uA exceed the limit for current into a person
 SERIES_OHM = 112_000  # in each of the kit's leads, to limit a fault's current
+REFERENCE_OHM = 112_500  # both mastoids' leads side by side, and their filter
 DELAY_SAMPLES = 1.5  # of the sinc3 filter
 
 _START = const(0x08)
@@ -42,6 +43,7 @@ INPUT_TEST_SIGNAL = const(5)
 
 LEAD_OFF_DC = const(0)
 LEAD_OFF_31_HZ = const(2)
+LEAD_OFF_REFERENCE = const(0x100)  # in a lead-off mask: IN1N, which the kit joins to SRB1
 
 _ID_MASK = const(0x1F)  # the other bits are the revision
 _ID_8_CHANNELS = const(0x1E)
@@ -110,7 +112,7 @@ class Settings:
         self.source = source
         self.bias = bias & 0xFF
         self.srb1 = srb1
-        self.lead_off = lead_off & 0xFF
+        self.lead_off = lead_off & (0xFF | LEAD_OFF_REFERENCE)
         self.lead_off_na = lead_off_na
         self.lead_off_mode = lead_off_mode
 
@@ -130,8 +132,8 @@ class Settings:
             LOFF: LEAD_OFF_NA.index(self.lead_off_na) << 2 | self.lead_off_mode,
             BIAS_SENSP: self.bias,
             BIAS_SENSN: self.bias,
-            LOFF_SENSP: self.lead_off,
-            LOFF_SENSN: 0,
+            LOFF_SENSP: self.lead_off & 0xFF,
+            LOFF_SENSN: self.lead_off >> 8,
             LOFF_FLIP: 0,
             MISC1: _SRB1 if self.srb1 else 0,
             CONFIG4: _COMPARATORS_ON if comparing else 0,

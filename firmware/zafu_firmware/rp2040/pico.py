@@ -20,6 +20,7 @@ _SPI_HZ = const(1_000_000)
 _WATCHDOG_MS = const(4000)  # a write to a stalled host can block for a second
 _IDLE_MS = const(4)
 _NAP_MS = const(500)
+_REGULATOR_MODE = const(23)  # a GPIO inside the Pico
 
 
 class Pico(Board):
@@ -31,6 +32,8 @@ class Pico(Board):
     def __init__(self) -> None:
         self._flash = Pin(pins.FLASH, Pin.OUT, value=0)  # a soft reset leaves pins as they were
         machine.freq(_CLOCK_HZ)
+        # In its power-saving mode the 3.3 V ripples, and that is the pulse converter's reference.
+        Pin(_REGULATOR_MODE, Pin.OUT, value=1)
         self._capture = Capture()
         self._reset = Pin(pins.RESET, Pin.OUT, value=0)
         self._powered = Pin(pins.PWDN, Pin.OUT, value=1)  # early, since VCAP1 is slow to charge

@@ -26,9 +26,13 @@ def check(
     spi: sources.Spi = sources.PIEEG,
     simulate: sources.Simulate = False,
     fast: sources.Fast = False,
+    calibrate: Annotated[
+        bool, Option("--calibrate", help="With all leads joined, store this kit's own readings.")
+    ] = False,
 ) -> None:
     """Test the amplifier, the electrodes, the pulse sensor, the disk and the clock."""
     from zafu.live.check import Finding, check_computer, check_kit, require_safe_current
+    from zafu.live.check import calibrate as calibrate_kit
     from zafu.live.check_others import check_amplifier
     from zafu.recording.computer import vouch_for_clock
     from zafu.sessions.session import MONTAGE
@@ -40,6 +44,12 @@ def check(
         source, port, simulate, spi, fast, options=option, channels=channels
     )
     sources.require_kit_names(chosen)
+    if calibrate:
+        if chosen.is_foreign or chosen.simulate:
+            raise ZafuError("--calibrate needs a real kit. Leave out --source and --simulate.")
+        with chosen.open() as kit:
+            print(f"Stored this kit's calibration in {calibrate_kit(kit, lead_off_na)}")
+        return
     names = chosen.channels or MONTAGE
     findings: list[Finding] = []
 
@@ -47,7 +57,7 @@ def check(
         findings.append(finding)
         if not as_json:
             verdict, cure = ("FAULT", f". {finding.cure}") if finding.cure else ("ok", "")
-            verdict = verdict if finding.tested else "n/a"
+            verdict = "WARN" if finding.warning else verdict if finding.tested else "n/a"
             print(f"{verdict:<6}{finding.name:<12} {finding.text}{cure}", flush=True)
 
     for finding in check_computer(data):
@@ -64,7 +74,7 @@ def check(
     finally:
         if as_json:
             print(json.dumps([dataclasses.asdict(finding) for finding in findings], indent=2))
-    if faults := [finding.name for finding in findings if finding.cure]:
+    if faults := [finding.name for finding in findings if finding.cure and not finding.warning]:
         raise ZafuError(f"Put these right, and check again: {', '.join(faults)}.")
 
 

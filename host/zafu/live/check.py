@@ -1,5 +1,6 @@
 """The self-test: everything that can be wrong before a sitting, each with its cure."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,6 +11,7 @@ import numpy as np
 from zafu import __version__
 from zafu.analyses.pulse import judge_sphygmogram
 from zafu.errors import ZafuError
+from zafu.live import calibration
 from zafu.numerics.impedance import impedance_ohm
 from zafu.recording import computer, contact
 from zafu.sessions.frames import Frame, Samples, unpack
@@ -25,6 +27,8 @@ _TEST_SIGNAL_UV = 1875.0
 _SCALE_TOLERANCE = 0.05
 _MOST_NOISE_UV = 0.5  # the datasheet's is 0.14
 _MOST_OHM = 50e3
+# Over both mastoids at 50 kOhm, and under one alone, with the current 20 % high or low.
+_MOST_REFERENCE_OHM = 172e3
 _RAILED = 0.9 * 2**23
 _SETTLING = 32  # samples
 _CLOCK_TOLERANCE = 0.025
@@ -45,6 +49,8 @@ class Finding:
     """Whether ``name`` is an electrode's."""
     mains_uv: dict[str, float] | None = None
     """Of each channel, in the finding on the reference."""
+    warning: bool = False
+    """Whether ``cure`` is advice, which does not fail the test."""
 
 
 NO_PULSE = Finding("Pulse", "this source has none", tested=False)
@@ -69,6 +75,29 @@ def check_computer(folder: Path, now: datetime | None = None) -> Iterator[Findin
         yield Finding("Pi's supply", "too low" if low else "enough", computer.UNDER_VOLTAGE * low)
 
 
+def isolation_finding() -> Finding:
+    """Warn of any path to the mains that this computer can see."""
+    ties = computer.ties_to_mains()
+    if ties is None:
+        return Finding(
+            "Isolation", "this computer cannot tell; use its battery alone", tested=False
+        )
+    if not ties:
+        return Finding("Isolation", "no charger, network cable or monitor is seen")
+    cure = "Unplug that before anyone wears electrodes, even with a USB isolator."
+    return Finding("Isolation", f"this computer has {listed(ties)}", cure, warning=True)
+
+
+def calibrate(kit: Kit, current_na: int = 24) -> Path:
+    """Measure a kit whose leads are all joined, and return the file that keeps the readings."""
+    if kit.board == "spi":
+        raise ZafuError("--calibrate is for the kit. Give another board's with --series-kohm.")
+    if (reference_ohm := _reference_ohm(kit, current_na)) is None:
+        raise ZafuError("This kit's firmware cannot measure its reference. Run: zafu flash")
+    inputs_ohm = [_input_ohm(kit, channel, current_na) for channel in range(ads1299.CHANNELS)]
+    return calibration.store(kit, [*inputs_ohm, reference_ohm])
+
+
 def check_kit(
     kit: Kit,
     *,
@@ -79,16 +108,21 @@ def check_kit(
     """Test the converter, then each electrode, then the pulse sensor.
 
     ``series_ohm`` is the protection between an electrode and the converter, which is taken off.
+    Given, it replaces the kit's stored calibration.
     """
     require_safe_current(current_na)
     cure = "" if kit.firmware == __version__ else f"This Zafu is {__version__}. Run: zafu flash"
     yield Finding("Firmware", f"{kit.firmware} on the {kit.board} board", cure)
+    if not kit.simulated:
+        yield isolation_finding()
     yield _scale(kit)
     yield _supply(kit)
     frames = kit.capture(_settings(source=ads1299.INPUT_SHORTED), 3)
     yield _noise(frames)
     yield _sample_clock(frames)
     yield from check_electrodes(kit, channels, current_na, series_ohm)
+    if kit.board != "spi":
+        yield _mastoids(kit, current_na, _gains(kit, series_ohm)[calibration.REFERENCE])
     samples = unpack(kit.capture(ads1299.Settings(_RATE_HZ), 2 if kit.board == "spi" else 10))
     yield reference_finding(samples, kit_layout(_RATE_HZ, 24, tuple(channels)))
     yield NO_PULSE if kit.board == "spi" else pulse_finding(samples, _RATE_HZ)
@@ -98,10 +132,12 @@ def check_electrodes(
     kit: Kit, channels: Sequence[str], current_na: int = 24, series_ohm: float | None = None
 ) -> Iterator[Finding]:
     """Measure each electrode's impedance."""
+    gains = _gains(kit, series_ohm)
     if series_ohm is None:
         series_ohm = 0 if kit.board == "spi" else ads1299.SERIES_OHM
     for channel, name in enumerate(channels):
-        yield replace(_electrode(kit, channel, name, current_na, series_ohm), channel=True)
+        ohm = gains[channel] * _input_ohm(kit, channel, current_na) - series_ohm
+        yield replace(_electrode(name, max(ohm, 0)), channel=True)
 
 
 def reference_finding(samples: Samples, layout: Layout) -> Finding:
@@ -197,14 +233,62 @@ def _sample_clock(frames: list[Frame]) -> Finding:
     )
 
 
-def _electrode(kit: Kit, channel: int, name: str, current_na: int, series_ohm: float) -> Finding:
+def _gains(kit: Kit, series_ohm: float | None) -> list[float]:
+    stored = calibration.gains(kit) if series_ohm is None else None
+    return stored or [1.0] * (ads1299.CHANNELS + 1)
+
+
+def _driven(lead_off: int, current_na: int) -> ads1299.Settings:
+    return _settings(
+        lead_off=lead_off, lead_off_na=current_na, lead_off_mode=ads1299.LEAD_OFF_31_HZ
+    )
+
+
+def _impedances_ohm(kit: Kit, settings: ads1299.Settings) -> list[float]:
+    """Return what each channel shows of the driven impedance: infinity if it is railed."""
+    samples = unpack(kit.capture(settings, 1.3))
+    sound = samples.sound[_SETTLING:]
+    return [
+        math.inf
+        if np.abs(counts[sound]).max(initial=0) > _RAILED
+        else impedance_ohm(counts * _UV, _RATE_HZ, settings.lead_off_na, sound)
+        for counts in samples.counts[_SETTLING:].T
+    ]
+
+
+def _input_ohm(kit: Kit, channel: int, current_na: int) -> float:
     # One at a time, since the currents would add up in the shared return.
-    drive = {"lead_off_na": current_na, "lead_off_mode": ads1299.LEAD_OFF_31_HZ}
-    samples = unpack(kit.capture(_settings(lead_off=1 << channel, **drive), 1.3))
-    counts, sound = samples.counts[_SETTLING:, channel], samples.sound[_SETTLING:]
-    if np.abs(counts[sound]).max(initial=0) > _RAILED:
+    return _impedances_ohm(kit, _driven(1 << channel, current_na))[channel]
+
+
+def _reference_ohm(kit: Kit, current_na: int) -> float | None:
+    """Return the reference's impedance, or None if the firmware ignores the request."""
+    settings = _driven(ads1299.LEAD_OFF_REFERENCE, current_na)
+    if not kit.configure(settings)[ads1299.LOFF_SENSN]:
+        return None
+    shown_ohm = list(filter(math.isfinite, _impedances_ohm(kit, settings)))
+    return float(np.median(shown_ohm)) if shown_ohm else math.inf
+
+
+def _electrode(name: str, ohm: float) -> Finding:
+    if math.isinf(ohm):
         cure = "Put it on, and check its lead. If all are off, check the reference and the bias."
         return Finding(name, "off the scalp", cure)
-    ohm = max(impedance_ohm(counts * _UV, _RATE_HZ, current_na, sound) - series_ohm, 0)
     cure = "Part the hair, rub the skin and add gel." if ohm > _MOST_OHM else ""
     return Finding(name, f"{ohm / 1e3:.0f} kΩ", cure, ohm)
+
+
+def _mastoids(kit: Kit, current_na: int, gain: float) -> Finding:
+    """Tell two mastoids from one. Either alone gives a clean signal, but a lopsided reference."""
+    ohm = _reference_ohm(kit, current_na)
+    if ohm is None:
+        return Finding("Mastoids", "this firmware cannot test them", "Run: zafu flash")
+    if math.isinf(ohm):
+        return Finding("Mastoids", "every channel is railed", "Put on both, and the bias.")
+    ohm *= gain
+    if ohm < ads1299.REFERENCE_OHM / 2:
+        return Finding("Mastoids", "this board does not join IN1N to SRB1", tested=False)
+    text = f"{ohm / 1e3:.0f} kΩ with their resistors"
+    if ohm > _MOST_REFERENCE_OHM:
+        return Finding("Mastoids", f"{text}, so one is off", "Check M1, M2 and their leads.", ohm)
+    return Finding("Mastoids", f"{text}, so both are on", value=ohm)

@@ -52,6 +52,30 @@ def under_voltage() -> bool:
     )
 
 
+def ties_to_mains() -> list[str] | None:
+    """Return what may join this computer to the mains or to earth. Only Linux tells."""
+    if not (_ROOT / "sys/class").is_dir():
+        return None
+    ties = {
+        "a charger": any(
+            _system(f"{supply}/online").strip() == "1"
+            for supply in _ROOT.glob("sys/class/power_supply/*")
+            if _system(f"{supply}/scope").strip() != "Device"  # a wireless mouse, say
+        ),
+        "a network cable": any(
+            _system(f"{link}/carrier").strip() == "1" and _system(f"{link}/type").strip() == "1"
+            for link in _ROOT.glob("sys/class/net/*")
+            if (link / "device").exists() and not (link / "wireless").exists()
+        ),
+        "a monitor": any(
+            _system(f"{socket}/status").strip() == "connected"
+            for socket in _ROOT.glob("sys/class/drm/*")
+            if re.search("-(HDMI|DP|DVI|VGA)-", socket.name)  # and not a laptop's own panel
+        ),
+    }
+    return [name for name, seen in ties.items() if seen]
+
+
 def power_off() -> None:
     """Shut a Pi down. Any other computer is someone's own, and is left running."""
     if not is_pi():

@@ -54,7 +54,7 @@ def electrode_states(samples: Samples, layout: Layout) -> list[str]:
 
 
 def reference_fault(states: list[str]) -> str | None:
-    """Return the cure if most channels share a fault. The converter cannot sense this lead."""
+    """Return the cure if most channels share a fault. Only the self-test drives this lead."""
     live = [state for state in states if state != "flat"]
     spoilt = sum(state in ("off", "railed", "mains") for state in live)
     if len(live) < 2 or spoilt < _SHARED * len(live):

@@ -26,6 +26,7 @@ _READ_ONLY = (0x00, 0x12, 0x13)
 _GAINS = np.array([1, 2, 4, 6, 8, 12, 24])
 _LEAD_OFF_A = (6e-9, 24e-9, 6e-6, 24e-6)
 _NOISE_UV_AT_250 = np.array([1.08, 0.57, 0.31, 0.23, 0.20, 0.16, 0.14])  # by gain
+_MASTOID_OHM, _FILTER_OHM = 221e3, 2e3  # the kit's, on the way to SRB1
 _FULL_SCALE = 2**23
 _VCAP1_S = 9.8e3 * 100e-6  # the time constant of the band gap's capacitor (figure 25)
 _VCAP1_V, _VCAP1_LEAST_V = 1.2, 1.1
@@ -214,7 +215,12 @@ class Chip:
         """Return what the lead-off current adds. The steady drop is part of the input's offset."""
         driven = np.array([self.registers[0x0F] >> bit & 1 for bit in range(8)])
         ohm = np.minimum(np.add(self.inputs.impedance_ohm, self.inputs.series_ohm), 1e12)
-        size_uv = driven * ohm * _LEAD_OFF_A[self.registers[0x04] >> 2 & 3] * 1e6
+        *gains, reference_gain = self.inputs.lead_off_gains
+        driven_ohm = driven * ohm * gains
+        if self.registers[0x10] & 1:  # IN1N's current meets the mastoids, which all channels share
+            siemens = sum(1 / (_MASTOID_OHM + each) for each in self.inputs.mastoid_ohm)
+            driven_ohm += reference_gain * (_FILTER_OHM + 1 / max(siemens, 1e-12))
+        size_uv = driven_ohm * _LEAD_OFF_A[self.registers[0x04] >> 2 & 3] * 1e6
         mode = self.registers[0x04] & 3
         if mode == 0:
             return np.where(ohm >= 1e12, size_uv, 0.0)

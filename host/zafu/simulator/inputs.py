@@ -29,6 +29,9 @@ class Inputs:
     impedance_ohm: tuple[float, ...] = (10e3,) * ads1299.CHANNELS
     """Infinite for an electrode that has come off."""
     series_ohm = ads1299.SERIES_OHM
+    mastoid_ohm = (10e3, 10e3)
+    lead_off_gains: tuple[float, ...] = (1.0,) * (ads1299.CHANNELS + 1)
+    """Each input's lead-off current over its nominal value, and last that of IN1N."""
     reference_v = 4.5
     """The converter's own reference, once it has settled."""
     digital_supply_v = 3.3

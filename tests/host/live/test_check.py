@@ -1,12 +1,13 @@
 import json
 import math
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
 from zafu import ZafuError
 from zafu.cli.check import check
-from zafu.live.check import check_computer, check_kit
+from zafu.live.check import calibrate, check_computer, check_kit
 from zafu.simulator.inputs import Inputs
 from zafu.simulator.subject import Traits, synthetic_subject
 from zafu.sources.choice import Source
@@ -64,3 +65,32 @@ def test_the_command_reports_as_json_and_refuses_unsafe_currents(zafu_command):
     assert "unsafe" in zafu_command("check", "--simulate", "--lead-off-na", 6000, fails=True).stderr
     found = json.loads(zafu_command("check", "--simulate", "--fast", "--json").stdout)
     assert {"Firmware", "Scale", "Noise", "Pulse", "Disk", "Oz"} <= {row["name"] for row in found}
+
+
+def test_a_mastoid_that_is_off_is_found_though_the_signal_is_clean():
+    subject = synthetic_subject()
+    subject.mastoid_ohm = (5e3, math.inf)
+    faults = {name: finding for name, finding in findings(subject).items() if finding.cure}
+    assert list(faults) == ["Mastoids"]
+    assert faults["Mastoids"].value == pytest.approx(228e3, rel=0.02)  # 221 + 2 + 5 kOhm
+
+
+def test_a_stored_calibration_takes_out_each_channels_own_current(tmp_path, monkeypatch):
+    def calibrated(ohm):
+        inputs.impedance_ohm, inputs.mastoid_ohm = (ohm,) * 8, (ohm, ohm)
+        with Source(simulate=True, fast=True).open(inputs) as kit:
+            return calibrate(kit)
+
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    inputs = Inputs()
+    inputs.lead_off_gains = (1.15, 1.07, 1.11, 1.19, 1.1, 1.13, 1.08, 1.16, 0.85)
+    with pytest.raises(ZafuError, match="Join all eleven leads"):
+        calibrated(math.inf)
+    stored = calibrated(0.0)
+    inputs.impedance_ohm, inputs.mastoid_ohm = (20e3,) * 8, (5e3, 5e3)
+    found = findings(inputs)
+    assert [found[name].value for name in MONTAGE] == pytest.approx([20e3] * 8, abs=500)
+    assert found["Mastoids"].value == pytest.approx(115e3, rel=0.01)  # 226 / 2 + 2 kOhm
+    stored.write_text("{}")
+    with pytest.raises(ZafuError, match="--calibrate"):
+        findings(inputs)

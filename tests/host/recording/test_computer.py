@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import zafu
+from zafu.live.check import isolation_finding
 from zafu.recording import computer
 from zafu.sources.libraries import lsl_library
 
@@ -90,3 +91,21 @@ def test_the_pi_s_own_header_modules_are_lent_without_its_other_packages(tmp_pat
     imports = ("import RPi.GPIO, lgpio, _lgpio, spidev", "import numpy")
     runs = [subprocess.run([python, "-I", "-c", line], capture_output=True) for line in imports]
     assert [run.returncode for run in runs] == [0, 1]
+
+
+def test_a_charger_a_cable_and_a_monitor_are_warned_of_but_not_wifi_or_a_laptops_panel(system):
+    assert not isolation_finding().tested
+    for link in ("wlan0", "eth0"):
+        for name in ("device", "type"):
+            system(f"sys/class/net/{link}/{name}", "1\n")
+    for name in ("net/wlan0/wireless", "net/wlan0/carrier", "net/lo/carrier"):
+        system(f"sys/class/{name}", "1\n")
+    system("sys/class/power_supply/AC/online", "0\n")
+    system("sys/class/drm/card0-eDP-1/status", "connected\n")
+    system("sys/class/drm/card0-HDMI-A-1/status", "disconnected\n")
+    assert not isolation_finding().cure
+    system("sys/class/power_supply/AC/online", "1\n")
+    system("sys/class/net/eth0/carrier", "1\n")
+    system("sys/class/drm/card0-HDMI-A-1/status", "connected\n")
+    assert computer.ties_to_mains() == ["a charger", "a network cable", "a monitor"]
+    assert isolation_finding().warning
