@@ -27,7 +27,7 @@ class Sheet:
     paper: str
     places: dict[str, Place]
     """By role. The second unit of a part is ``role:2``."""
-    notes: dict[tuple[float, float], str] = field(default_factory=dict)
+    notes: dict[tuple[int, int], str] = field(default_factory=dict)
     reach: dict[str, float] = field(default_factory=dict)
     """How far apart a net's pins may be to get a wire, where that is not the usual distance."""
     flagged: tuple[str, ...] = ()
@@ -109,7 +109,7 @@ def _converter() -> Sheet:
 
 
 def _inputs() -> Sheet:
-    places = {}
+    places: dict[str, Place] = {}
     corners = [(x, y) for x in (14, 90) for y in range(20, 96, 17)]
     lead_places = dict(zip((*MONTAGE, "M1", "BIAS"), corners, strict=True))
     for name, (x, y) in (lead_places | {"M2": (90, 77)}).items():
@@ -121,10 +121,13 @@ def _inputs() -> Sheet:
             f"{name} series": Place(x + 41, y, LEFT),
             f"{name} second": Place(x + 46, y + 2),
         }
-    places |= {"BIAS feedback": Place(116, 88, LEFT), "BIAS damping": Place(116, 95, LEFT)}
+    places |= {
+        "BIAS feedback": Place(116, 88, LEFT),
+        "BIAS damping": Place(116, 93, LEFT, text=(0, 2)),
+    }
     notes = {
         (14, 9): "The first resistor in each lead alone keeps a fault's current under 50 uA.",
-        (130, 80): "Trim this capacitor for the least hum.",
+        (130, 80): "Trim the last capacitor at SRB1 for the least hum.",
     }
     return Sheet("Protection and filters for the eleven leads", "A3", places, notes)
 
