@@ -83,7 +83,7 @@ def opensignals(shape: Shape) -> Layout | None:
             f"The header of {shape.path} is not as OpenSignals wrote it ({error}). Use the original"
             " file, or replace the header by a row of names."
         ) from error
-    if len(layout.headings) != shape.width:
+    if len(layout.headings) != len(shape.sample[0]):
         return None
     layout.notes = [_COUNTS_NOTE] if "EEG" in layout.signals.values() else []
     return layout

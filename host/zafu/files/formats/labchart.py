@@ -15,7 +15,7 @@ from zafu.files.origin import Origin
 from zafu.files.text.cells import as_numbers
 from zafu.files.text.delimited import first_lines, split_cells
 from zafu.numerics.windows import FloatArray
-from zafu.text import PLAIN_CHARACTERS, read_text
+from zafu.text import PLAIN_CHARACTERS, guessed_code_page, read_text
 
 _MAX_BYTES = 1_000_000_000
 _BLOCK = re.compile(r'(?im)^[ "]*(?=Interval=)')
@@ -36,6 +36,8 @@ def read_labchart(path: Path, options: LoadOptions, origin: Origin) -> mne.io.Ba
     origin.format = "LabChart text"
     require_room(path, 1, path.stat().st_size / 8)
     text = read_text(path, _MAX_BYTES).translate(PLAIN_CHARACTERS)
+    if first_lines(path)[0] == "cp1252":
+        origin.warn(guessed_code_page(path))
     blocks = [block for part in _BLOCK.split(text)[1:] if (block := _block(part))]
     if not blocks:
         raise ZafuError(f"{path} holds LabChart's header, but no samples. Export it again.")

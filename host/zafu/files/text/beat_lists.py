@@ -124,8 +124,8 @@ def _kubios(lines: list[str]) -> _Beats:
 
 def _headed(shape: Shape, headings: list[str], column: int) -> _Beats | None:
     cells = read_cells(shape, range(shape.width))
-    values = as_numbers(cells[column], shape.decimal)
-    listed = np.isfinite(values) & (values > 0)
+    values, spoilt = _interval_column(cells[column], shape.decimal)
+    listed = values > 0
     intervals_s = _in_seconds(values[listed])
     if intervals_s is None or (np.diff(intervals_s) == 0).mean() > _MOST_REPEATED:
         return None
@@ -137,8 +137,28 @@ def _headed(shape: Shape, headings: list[str], column: int) -> _Beats | None:
         if times.dtype.kind in "fiu" and not unit_s and times.iloc[0] < 1e9:
             unit_s = 1e-3 if np.median(np.diff(times)) > _LONGEST_INTERVAL_S else 1.0
         beats.stamps_s = stamps.seconds(times, unit_s, shape.decimal, [])
-    beats.sound = _vouched_for(cells, headings)
+    beats.sound = _vouched_for(cells, headings) & ~spoilt[listed]
     return beats
+
+
+def _interval_column(column: pd.Series, decimal: str) -> tuple[FloatArray, BoolArray]:
+    """Return the intervals, and which cells held none. Those get the usual one, to keep time."""
+    values = as_numbers(column, decimal).copy()
+    known = np.flatnonzero(np.isfinite(values))
+    spoilt = np.zeros(len(values), bool)
+    if len(known) < _FEWEST_BEATS:
+        return values, spoilt
+    in_seconds, in_ms = (
+        (values * s > _INTERVAL_S[0]) & (values * s < _INTERVAL_S[1]) for s in (1, 1e-3)
+    )
+    if in_seconds.any() and in_ms.sum() > len(known) / 100:  # 1,020 was taken for a decimal
+        values[in_seconds] *= 1000
+    if np.isclose(values[known[-1]], values[known[:-1]].sum(), 1e-3):  # a spreadsheet's total
+        values[known[-1]], known = np.nan, known[:-1]
+    filled = column.notna() & ~column.astype(str).str.match(r"\s*($|%|# )")
+    spoilt[: known[-1]] = (filled.to_numpy() & ~np.isfinite(values))[: known[-1]]
+    values[spoilt] = np.median(values[known])
+    return values, spoilt
 
 
 def _vouched_for(cells: pd.DataFrame, headings: list[str]) -> BoolArray:
@@ -168,9 +188,13 @@ def _unheaded(shape: Shape, options: LoadOptions, origin: Origin, *, told: bool)
     rate_hz = options.rate_hz or stated_rate_hz(shape)
     if beats := _from_times(table, rate_hz):
         return beats
-    intervals_s = _in_seconds(table[0]) if len(table) == 1 else None
-    if intervals_s is None or told:
-        return None if intervals_s is None else _Beats(intervals_s)
+    values, spoilt = _interval_column(cells.iloc[:, -1], shape.decimal)
+    intervals_s = _in_seconds(values[np.isfinite(values)]) if len(table) == 1 else None
+    if intervals_s is None:
+        return None
+    beats = _Beats(intervals_s, sound=~spoilt[np.isfinite(values)])
+    if told:
+        return beats
     unclear = _like_a_wave(intervals_s) or len(intervals_s) > _MOST_UNNAMED_BEATS
     if rate_hz:
         if options.rate_hz and not unclear:
@@ -181,8 +205,8 @@ def _unheaded(shape: Shape, options: LoadOptions, origin: Origin, *, told: bool)
             f"{shape.path} states no sampling rate. If it holds samples, pass --rate with the"
             " samples a second, such as --rate 250. If it lists beat intervals, pass --channels RR."
         )
-    note = "is taken for a list of beat intervals. If it holds samples, pass --rate."
-    return _Beats(intervals_s, note=note)
+    beats.note = "is taken for a list of beat intervals. If it holds samples, pass --rate."
+    return beats
 
 
 def _may_hold_beats(shape: Shape) -> bool:
@@ -276,7 +300,8 @@ def _recording(path: Path, beats: _Beats, origin: Origin) -> mne.io.BaseRaw:
     if beats.sound is not None and not beats.sound.all():
         sound &= beats.sound
         origin.warn(
-            f"The device flags {(~beats.sound).sum():,} intervals of {path.name} as unsure."
+            f"{(~beats.sound).sum():,} intervals of {path.name} are left out: the device doubts them, or"
+            " they are no numbers."
         )
     origin.warn_of(path, filter(None, [beats.note]))
     origin.format, origin.sorted, origin.named = "Beat intervals", True, True

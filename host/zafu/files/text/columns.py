@@ -82,7 +82,9 @@ class Layout:
     """A column that is filled wherever there is a marker, even one that has no value."""
     spare: list[int] = field(default_factory=list)
     """Columns that are known to hold nothing of use."""
-    slow_cure: str = "If that is wrong, pass --rate."
+    slow_cure: str = (
+        "If that is wrong, pass --rate. If it lists heartbeats, head their intervals RR."
+    )
     """What to do about too few rows a second."""
     notes: list[str] = field(default_factory=list)
     """Warnings, each to follow the file's name."""

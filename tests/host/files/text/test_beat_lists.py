@@ -83,3 +83,12 @@ def test_a_wave_in_counts_is_no_list_of_intervals(tmp_path, wave):
 def test_eeg_beside_a_column_of_intervals_stays_eeg(tmp_path):
     rows = zip(np.arange(1000) / 250, noise_uv(1)[0], np.repeat(MS[:4], 250), strict=True)
     assert "eeg" in zafu.load(write_rows(tmp_path / "a.csv", rows, "t,x,RR\n")).get_channel_types()
+
+
+@pytest.mark.parametrize("head", ["", "RR\n"])
+def test_a_spoilt_cell_a_total_and_thousands_marks_change_no_interval(tmp_path, caplog, head):
+    cells = [f"{ms:,}" for ms in (*MS, MS.sum())]
+    cells[70] = "#VALUE!"
+    row = heart(write_rows(tmp_path / "a.csv", zip(cells), head.replace("RR", "RR;"), ";"))
+    assert (row.intervals, row.rmssd_ms) == (len(MS) - 1, pytest.approx(TRUTH[2], rel=0.01))
+    assert "1 intervals of a.csv are left out" in caplog.text
