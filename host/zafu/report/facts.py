@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from zafu.files import heartbeats
 from zafu.files.events import event_counts, sections_of
 from zafu.files.names import channels_of
 from zafu.files.origin import origin_of
@@ -112,7 +113,9 @@ def _columns(recording: Recording) -> list[tuple[str, str]]:
         name, kind = next(channels)
         why = f" ({origin.set_aside[name]})" if name in origin.set_aside else ""
         named = heading if name.lower() in heading.lower() else f"{heading} as {name}"
-        found.append((named, _KINDS.get(kind, kind.upper()) + why))
+        lists_beats = name == heartbeats.CHANNEL and kind == "misc" and not why
+        role = "beat intervals" if lists_beats else _KINDS.get(kind, kind.upper())
+        found.append((named, role + why))
     return found
 
 

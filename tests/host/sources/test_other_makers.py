@@ -1,11 +1,6 @@
 """Other makers' drivers and senders, as their source lays them out."""
 
-import contextlib
 import json
-import os
-import select
-import threading
-import tty
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +9,7 @@ import pytest
 import zafu
 from tests.host.files.signals import noise_uv, write_rows
 from tests.host.recording.sessions import events, one_section
+from tests.host.sources.dongles import daisy_dongle, ganglion_dongle
 from tests.host.sources.test_brainflow import CYTON_UV, played, table
 from tests.host.sources.test_placing import kept, placed
 from zafu.recording.recorder import Recorder
@@ -27,30 +23,12 @@ from zafu.sources.placing import Placer
 from zafu.study.bids import export_bids
 
 
-@contextlib.contextmanager
-def daisy_dongle(packets):
-    """Yield a pseudo-terminal that answers as a Cyton's dongle, and then sends these packets."""
-    ours, theirs = os.openpty()
-    tty.setraw(theirs)
-    done = threading.Event()
-
-    def serve():
-        while not done.is_set():
-            commands = os.read(ours, 64) if select.select([ours], [], [], 0.02)[0] else b""
-            if b"v" in commands:
-                os.write(ours, b"OpenBCI V3 8-16 channel$$$")
-            for packet in packets if b"b" in commands else ():
-                os.write(ours, packet)
-
-    thread = threading.Thread(target=serve)
-    thread.start()
-    try:
-        yield os.ttyname(theirs)
-    finally:
-        done.set()
-        thread.join()
-        os.close(ours)
-        os.close(theirs)
+def test_brainflow_s_ganglion_driver_connects_to_firmware_2_and_keeps_its_scale(tmp_path):
+    sent_uv = 20 * np.sin(2 * np.pi * 10 * np.arange(603) / 200)
+    with ganglion_dongle(sent_uv) as port, Source("brainflow:ganglion", port).open() as amplifier:
+        Recorder(amplifier, one_section(2), tmp_path).run()
+    # The driver reads each negative difference a count out, which adds up to 0.19 uV in a second.
+    assert zafu.load(tmp_path).get_data()[0] * 1e6 == pytest.approx(sent_uv[:400], abs=0.25)
 
 
 def test_brainflow_s_daisy_driver_shifts_nothing_when_even_packets_are_lost(tmp_path):

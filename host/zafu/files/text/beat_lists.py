@@ -300,8 +300,8 @@ def _recording(path: Path, beats: _Beats, origin: Origin) -> mne.io.BaseRaw:
     if beats.sound is not None and not beats.sound.all():
         sound &= beats.sound
         origin.warn(
-            f"{(~beats.sound).sum():,} intervals of {path.name} are left out: the device doubts them, or"
-            " they are no numbers."
+            f"{(~beats.sound).sum():,} intervals of {path.name} are left out: the device"
+            " doubts them, or they are no numbers."
         )
     origin.warn_of(path, filter(None, [beats.note]))
     origin.format, origin.sorted, origin.named = "Beat intervals", True, True
