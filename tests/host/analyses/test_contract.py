@@ -36,6 +36,7 @@ def folder(tmp_path_factory):
     wandering = np.arange(9) % 3 == 1
     probed = probed_sitting(wandering, np.where(wandering, 10, 20))
     probed.save(folder / "probed_raw.fif", verbose="error")
+    np.savetxt(folder / "belt.csv", np.sin(np.arange(1500) / 16), header="rate 25 Hz\nResp")
     return folder
 
 

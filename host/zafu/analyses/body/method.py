@@ -66,7 +66,7 @@ def body(
     Examples
     --------
     >>> import zafu
-    >>> table = zafu.body("sitting").sections
+    >>> table = zafu.body("belt.csv").sections
     """
     return METHOD.call(
         source,
