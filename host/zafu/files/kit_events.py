@@ -54,9 +54,10 @@ def carry_kit_events(
         )
     _annotate(raw, _events(kit_raw, facts), found)
     best = max(found.values(), key=lambda trigger: len(trigger.match))
+    matched = sum(len(trigger.match) for trigger in found.values())
     origin.warn(
-        f"{sum(len(trigger.match) for trigger in found.values())} of the {len(flashes_s)} flashes"
-        f" of {kit_name} are matched with the marker {best.name}. The clocks differ by"
+        f"The kit's events are carried across: {matched} of the {len(flashes_s)} flashes of"
+        f" {kit_name} meet the marker {best.name}. The clocks differ by"
         f" {100 * abs(best.match.line[0] - 1):.2f} %."
     )
     if best.runner_up >= _LIKE_THE_BEST * len(best.match):

@@ -93,7 +93,7 @@ class Recording:
             self.raw, self.session = load(one, **options), session_facts(one)
         self._require_named_channels()
         origin = origin_of(self.raw)
-        self.sitting = self.session or origin.kit_session
+        self.sitting = origin.kit_session or self.session
         self.baseline = self._baseline(baseline)
         self.simulated, self.clock_ratio = origin.simulated, origin.clock_ratio
         self.converter_delay_s = origin.delay_s
