@@ -1,5 +1,6 @@
 """The NumPy reference: AR(2) roots, the sub-band filter bank and the trigger (host only)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from shared_dsp.design import FloatArray
 from shared_dsp.rules import NARROW_RATE_HZ, RATES_HZ, STEP_S, WIDE_RATE_HZ, Rule
 
 BoolArray = NDArray[np.bool_]
+_WINDOWS_AT_ONCE = 2048
 
 
 def autocorrelations(windows: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -104,13 +106,13 @@ def detect(
         raise ValueError(f"The trigger needs at least {block} samples, not {len(eeg_uv)}.")
     wide, narrow = _detector_bands(eeg_uv[: steps * block], block)
     wide_windows = _windows(wide, fixed.WIDE_WINDOW)[1::2]
-    a1, a2 = ar2(*autocorrelations(wide_windows))
+    a1, a2 = ar2(*_in_pieces(autocorrelations, wide_windows))
     f1_hz = pole_hz(a1, a2, WIDE_RATE_HZ)
-    narrow_lags = autocorrelations(_windows(narrow, fixed.NARROW_WINDOW))
+    narrow_lags = _in_pieces(autocorrelations, _windows(narrow, fixed.NARROW_WINDOW))
     f2_hz = root_hz(*narrow_lags, rate_hz=NARROW_RATE_HZ)
     hann = signal.get_window("hann", fixed.WIDE_WINDOW)
     taper = np.array(tables.LATE_TAPER_Q13) if rule.burst else hann
-    share = _band_share(wide_windows, taper, *rule.bins)
+    share = _in_pieces(lambda some: _band_share(some, taper, *rule.bins), wide_windows)
     extent_uv = np.ptp(wide_windows, axis=-1)
 
     upset = np.zeros(steps, dtype=bool)
@@ -162,6 +164,12 @@ def _halved(values: FloatArray, taps: FloatArray) -> FloatArray:
 
 def _windows(values: FloatArray, length: int) -> FloatArray:
     return sliding_window_view(np.concatenate([np.zeros(length - 1), values]), length)
+
+
+def _in_pieces(measure: Callable[[FloatArray], ArrayLike], windows: FloatArray) -> FloatArray:
+    """Measure a few windows at a time. They overlap, so a copy of all would be very large."""
+    pieces = np.array_split(windows, len(windows) // _WINDOWS_AT_ONCE + 1)
+    return np.concatenate([measure(piece) for piece in pieces], axis=-1)
 
 
 def _band_share(

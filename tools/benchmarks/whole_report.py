@@ -1,17 +1,21 @@
-"""Every analysis of a simulated 8-channel, 1000 SPS session, report included."""
+"""``zafu analyze`` from start to end, on real EEG beside MNE, and on the kit's longest sessions."""
 
-import dataclasses
 import itertools
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from tools.benchmarks import Figure
-from zafu.recording.protocol import load_protocol
+from tools.benchmarks._eeg import THIRTY, write_real_edf
+from zafu.recording.protocol import Protocol, Section
 from zafu.recording.recorder import Recorder
 from zafu.sessions import session
 from zafu.sessions.bdf import write_bdf
@@ -19,29 +23,103 @@ from zafu.sessions.timeline import Timeline
 from zafu.simulator.subject import Traits, synthetic_subject
 from zafu.sources.choice import Source
 
+_KIT = "F3 Fz F4 Cz Pz O1 Oz O2".split()
 _OTHER_PROTOCOLS = ("phase", "probes")
-_ANALYZE = """
-import sys, zafu
-zafu.analyze(sys.argv[1], sys.argv[1] + "-report")
-print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
+_REPEATS = 2
+_TELL_THE_PEAK = """
+import atexit, sys
+atexit.register(lambda: print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]))
+"""
+_ZAFU = """
+import runpy
+sys.argv = ["zafu", "analyze", sys.argv[1], "--out", sys.argv[1] + "-report"]
+runpy.run_module("zafu", run_name="__main__")
+"""
+_MNE = """
+import mne
+mne.set_log_level("error")
+mne.io.read_raw_edf(sys.argv[1], preload=True).filter(0.3, 50).compute_psd()
 """
 
 
-def record(folder: Path, duration_s: float) -> None:
-    """Record ``alpha-vep``, scaled to this length, from a subject that suits every analysis."""
-    protocol = load_protocol("alpha-vep")
-    scale = (duration_s - 20) / 3600
-    sections = tuple(
-        s
-        if s.is_sphygmogram
-        else dataclasses.replace(s, duration_s=s.duration_s * scale, sham=0.25)
-        for s in protocol.section
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def cost(source: Path, script: str = _ZAFU, **environment: str) -> Cost:
+    """Return what a new process takes, its imports included."""
+    began_s = time.perf_counter()
+    printed = subprocess.check_output(
+        [sys.executable, "-c", _TELL_THE_PEAK + script, source],
+        env=os.environ | environment,
+        stderr=subprocess.DEVNULL,
     )
-    traits = Traits(
-        alpha_shares=((0.0, (0.5, 0.2, 0.3)),), presses_s=tuple(range(40, int(duration_s), 90))
+    return Cost(time.perf_counter() - began_s, int(printed.split()[-1]) / 1024)
+
+
+def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield from brief_files(Path(folder))
+        record(Path(folder, "hour"))
+        repeat(Path(folder, "hour"), Path(folder, "ten"), 10)
+        yield from sessions(Path(folder, "hour"), Path(folder, "ten"))
+        for channels, rate_hz, most_mb in ((_KIT, 1000, 500), (THIRTY, 500, 900)):
+            write_real_edf(Path(folder, "real.edf"), channels, rate_hz, minutes=60)
+            yield from beside_mne(Path(folder, "real.edf"), len(channels), most_mb)
+            Path(folder, "real.edf").unlink()
+
+
+def beside_mne(file: Path, channels: int, most_mb: float) -> Iterator[Figure]:
+    """Time both by turns, and take the best run of each."""
+    runs = [(cost(file), cost(file, _MNE)) for _ in range(_REPEATS)]
+    ours, peers = zip(*runs, strict=True)
+    ours_s, peer_s = min(ours).seconds, min(peers).seconds
+    name = f"A real hour of {channels} channels in {ours_s:.1f} s, over MNE's {peer_s:.1f} s"
+    yield Figure(name, ours_s / peer_s, "x", at_most=4)
+    yield Figure("Its peak memory", max(run.megabytes for run in ours), "MB", at_most=most_mb)
+
+
+def sessions(hour: Path, ten_hours: Path) -> Iterator[Figure]:
+    one, ten = cost(hour), cost(ten_hours)
+    undone = sum(
+        entry["status"] != "done" and name not in _OTHER_PROTOCOLS
+        for folder in (hour, ten_hours)
+        for name, entry in json.loads(Path(f"{folder}-report", "results.json").read_bytes())[
+            "analyses"
+        ].items()
     )
+    yield Figure("Analyses of the simulated sessions that were not done", undone, at_most=0)
+    name = f"An hour of flashes, in {one.seconds:.0f} s: peak memory"
+    yield Figure(name, one.megabytes, "MB", at_most=500)
+    yield Figure("Peak memory of ten hours", ten.megabytes, "MB", at_most=1500)
+    yield Figure("Their time over that of one", ten.seconds / one.seconds, "x", at_most=10)
+
+
+def brief_files(folder: Path) -> Iterator[Figure]:
+    """Time 20 s of noise: with no kernel compiled yet, as it is, and with a day's pause in it."""
+    stamps_s = 1.7e9 + np.arange(20 * 256) / 256
+    noise_uv = np.random.default_rng(0).normal(0, 15, (len(stamps_s), 4))
+    for name, pause_s in (("whole.csv", 0), ("paused.csv", 86_400)):
+        rows = np.c_[stamps_s + pause_s * (stamps_s >= stamps_s[0] + 10), noise_uv]
+        np.savetxt(folder / name, rows, "%.4f", ",", header="timestamps,Fz,Cz,Pz,Oz", comments="")
+    first = cost(folder / "whole.csv", NUMBA_CACHE_DIR=str(folder / "kernels"))
+    cost(folder / "whole.csv")  # which compiles the usual cache, if that has never been done
+    whole, paused = cost(folder / "whole.csv"), cost(folder / "paused.csv")
+    yield Figure(f"20 s of EEG take {whole.seconds:.1f} s; a first run", first.seconds, "s")
+    yield Figure("With a pause of a day in them", paused.seconds / whole.seconds, "x", at_most=1.5)
+
+
+def record(folder: Path) -> None:
+    """Record an hour of 1000 SPS with flashes throughout, which suits every analysis."""
+    sections = (
+        Section("pulse-before", 10),
+        *(Section(name, 3580 / 3, flash="periodic", sham=0.25) for name in ("I", "II", "III")),
+        Section("pulse-after", 10),
+    )
+    traits = Traits(alpha_shares=((0.0, (0.5, 0.2, 0.3)),), presses_s=tuple(range(40, 3600, 90)))
     with Source(simulate=True, fast=True).open(synthetic_subject(0, traits)) as kit:
-        Recorder(kit, dataclasses.replace(protocol, section=sections), folder, seed=0).run()
+        Recorder(kit, Protocol("hour", sections, rate_hz=1000), folder, seed=0).run()
 
 
 def repeat(folder: Path, target: Path, times: int) -> None:
@@ -59,33 +137,3 @@ def repeat(folder: Path, target: Path, times: int) -> None:
     write_bdf(target / session.EEG_NAME, itertools.chain(*walks), length * times, [], facts)
     session.write_events(target, sorted(events), rate_hz)
     session.write_facts(target, facts | {"samples": length * times, "checksums": None})
-
-
-def _cost(folder: Path) -> tuple[float, float]:
-    """Return the seconds and the megabytes that a new process takes, imports included."""
-    began_s = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", _ANALYZE, folder])
-    return time.perf_counter() - began_s, int(kilobytes) / 1024
-
-
-def measure() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        short, long = Path(folder, "short"), Path(folder, "long")
-        record(short, 360)
-        record(long, 3600)
-        _cost(short)  # compiles the kernels, if that has never been done
-        (short_s, _), (long_s, megabytes) = _cost(short), _cost(long)
-        repeat(long, Path(folder, "ten"), 10)
-        ten_s, ten_megabytes = _cost(Path(folder, "ten"))
-        reports = [json.loads(file.read_text()) for file in Path(folder).glob("*/results.json")]
-    undone = sum(
-        entry["status"] != "done" and name not in _OTHER_PROTOCOLS
-        for report in reports
-        for name, entry in report["analyses"].items()
-    )
-    yield Figure("Analyses skipped or failed", undone, at_most=0)
-    yield Figure("One hour, over real time", 3600 / long_s, "x", at_least=60)
-    yield Figure("Its peak memory", megabytes, "MB", at_most=500)
-    yield Figure("Its time over that of six minutes", long_s / short_s, "x", at_most=12)
-    yield Figure("Peak memory of ten hours", ten_megabytes, "MB", at_most=1500)
-    yield Figure("Their time over that of one", ten_s / long_s, "x", at_most=10)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from zafu.analyses.citations import Citation
 from zafu.analyses.core import CoreMeasure
@@ -116,7 +117,7 @@ class Method(Generic[Settings, Outcome]):
     def run(self, recording: Recording, settings: Settings) -> Outcome:
         """Measure, and add what is the same for every method."""
         requests_before = recording.eeg_requests
-        with showing(labels := labels_of(recording.sitting)):
+        with showing(labels := labels_of(recording.sitting)), threadpool_limits(1):
             result = self.measure(recording, settings)
         result.section_labels = labels
         result.method, result.title, result.settings = self.name, self.title, settings

@@ -11,22 +11,22 @@ from zafu.errors import ZafuError
 METHODS = (
     "confounds",
     "alpha_timeline",
+    "vep",
+    "phase",
+    "spectra",
+    "probes",
     "rhythms",
     "slow_alpha",
-    "spectra",
     "lsts",
     "alpha_maps",
     "microstates",
     "interdependence",
     "fourier_ica",
     "complexity",
-    "probes",
-    "vep",
-    "phase",
     "pulse",
     "body",
 )
-"""In the order of the report."""
+"""In the order of the report. Neighbours that ask for the same band share one filtering."""
 CLEANING = "cleaning"
 """It runs before the others, if asked for, and its result's ``recording`` is what they see."""
 

@@ -1,8 +1,9 @@
 """What every method returns."""
 
+import functools
 import html
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -44,7 +45,7 @@ class Result(Generic[Details]):
     details: Details
     notes: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
-    annotations: Any = None
+    make_annotations: Callable[[], Any] | None = None
     tracks: list[Track] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     captions: dict[str, str] = field(default_factory=dict)
@@ -53,6 +54,11 @@ class Result(Generic[Details]):
     title: str = ""
     settings: Any = None
     section_labels: dict[str, str] = field(default_factory=dict)
+
+    @functools.cached_property
+    def annotations(self) -> Any:
+        """Are made when first asked for, since MNE takes seconds over an hour's labels."""
+        return self.make_annotations() if self.make_annotations else None
 
     def add(self, name: str, rows: pd.DataFrame) -> None:
         """Add one of the tables that the method declares."""

@@ -1,14 +1,17 @@
-"""Sharing out compiled kernels, which release the interpreter's lock, over the cores."""
+"""Sharing out compiled kernels, which release the interpreter's lock, over the cores.
+
+These are the only threads that compute. The linear algebra libraries' own would fight them for the
+same cores, so ``Method.run`` holds those to one.
+"""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-import numba
-
 from zafu.numerics.windows import Progress
 
 _Result = TypeVar("_Result")
+_LONGEST_SHARED = 4_000_000  # samples of a channel; each thread holds a few copies of one
 
 
 def in_chunks(
@@ -18,12 +21,23 @@ def in_chunks(
 
     ``NUMBA_NUM_THREADS`` limits the threads. Results do not depend on their number.
     """
+    import numba  # here, since the recorder imports callers of this and must start at once
+
     chunks = [slice(first, min(first + size, count)) for first in range(0, count, size)]
-    pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)
+    threads = min(numba.config.NUMBA_NUM_THREADS, len(chunks))
+    pool = ThreadPoolExecutor(max(threads, 1))
     try:
-        for chunk, result in zip(chunks, pool.map(work, chunks), strict=True):
+        results = pool.map(work, chunks) if threads > 1 else map(work, chunks)
+        for chunk, result in zip(chunks, results, strict=True):
             if progress:
                 progress(chunk.stop / count)
             yield result
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the whole job
+
+
+def by_channel(work: Callable[[int], _Result], channels: int, samples: int) -> Iterator[_Result]:
+    """Yield ``work`` of each channel, in order. Very long ones take turns, to spare memory."""
+    if samples > _LONGEST_SHARED:
+        return map(work, range(channels))
+    return in_chunks(lambda one: work(one.start), channels, 1)

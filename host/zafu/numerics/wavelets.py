@@ -11,7 +11,7 @@ from zafu.numerics.windows import FloatArray
 RATE_HZ = 256
 BANDS = ("delta", "theta", "alpha", "beta", "gamma")
 """At 256 Hz these are 0-4, 4-8, 8-16, 16-32 and 32-64 Hz."""
-_AT_ONCE = 1 << 19
+_AT_ONCE = 1 << 17
 _MARGIN = 4096  # beyond the reach of the longest wavelet at the fifth level
 
 

@@ -33,15 +33,19 @@ class Easel:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._thread.shutdown(cancel_futures=kind is not None)
         sys.setswitchinterval(self._usual_interval_s)
+        for drawing in self._drawings if kind is None else ():
+            drawing.result()
 
     def draw(self, part: Part, pictures: Callable[[], Iterable[tuple[Any, str]]]) -> None:
         """Have these pictures put into the part. If they fail, it gets a note instead."""
-        if not self._is_used:
-            return
+        if self._is_used:
+            self.do(lambda: _draw(part, pictures))
+
+    def do(self, chore: Callable[[], None]) -> None:
+        """Have other slow Python done on that thread. Its error is raised here, later."""
         if len(self._drawings) >= _MOST_WAITING:
             self._drawings.pop(0).result()
-        context = contextvars.copy_context()
-        self._drawings.append(self._thread.submit(context.run, _draw, part, pictures))
+        self._drawings.append(self._thread.submit(contextvars.copy_context().run, chore))
 
 
 def _draw(part: Part, pictures: Callable[[], Iterable[tuple[Any, str]]]) -> None:

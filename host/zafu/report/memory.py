@@ -5,11 +5,22 @@ import ctypes
 import gc
 from collections.abc import Iterator
 
+# glibc's mallopt: one heap for all threads; arrays over 4 MB, and spare heap, go back when freed.
+_ALLOCATOR_SETTINGS = {-8: 1, -3: 4_000_000, -1: 8_000_000}
+_NOT_GLIBC = (AttributeError, OSError, TypeError)
+
+
+def keep_little() -> None:
+    """Tell glibc not to hoard freed memory, which it does for each thread. This lasts."""
+    with contextlib.suppress(*_NOT_GLIBC):
+        for setting, value in _ALLOCATOR_SETTINGS.items():
+            ctypes.CDLL(None).mallopt(setting, value)
+
 
 def give_back() -> None:
     """Free what the last step left. Figures are full of cycles, and glibc keeps what was freed."""
     gc.collect()
-    with contextlib.suppress(AttributeError, OSError, TypeError):  # on another C library
+    with contextlib.suppress(*_NOT_GLIBC):
         ctypes.CDLL(None).malloc_trim(0)
 
 

@@ -14,14 +14,15 @@ from zafu.report.page import Chapter
 from zafu.report.parameters import PREPROCESSING
 from zafu.section_labels import labels_of
 from zafu.signals import verdict
+from zafu.signals.pauses import Pauses
 from zafu.signals.recording import Recording
 
 
 class TableFolder:
     """A report's folder, in which each chapter replaces the tables of the last report."""
 
-    def __init__(self, out: Path) -> None:
-        self._out = out
+    def __init__(self, out: Path, pauses: Pauses) -> None:
+        self._out, self._pauses = out, pauses
         try:
             results = json.loads((out / "results.json").read_text(encoding="utf-8"))
             entries = [*results["analyses"].values(), results.get("changes", {})]
@@ -33,7 +34,13 @@ class TableFolder:
         for file in self._earlier.intersection((self._out / chapter.name).glob("*.csv")):
             file.unlink()  # or it would pass for a result of this run
         for table in chapter.part.tables if chapter.part else []:
-            write_table(self._out / chapter.name / f"{table.name}.csv", table.rows)
+            file = self._out / chapter.name / f"{table.name}.csv"
+            write_table(file, self._pauses.restored(table.rows))
+
+    def write_labels(self, chapter: Chapter, annotations: Any) -> None:
+        annotations.onset = self._pauses.true_s(annotations.onset)
+        (self._out / chapter.name).mkdir(exist_ok=True)
+        annotations.save(self._out / chapter.name / "labels-annot.fif", overwrite=True)
 
 
 def results_of(

@@ -25,6 +25,7 @@ from zafu.report.primary import measures_named, split_names, unknown_measure
 from zafu.report.results import TableFolder, results_of
 from zafu.section_labels import labels_of, showing
 from zafu.signals import verdict
+from zafu.signals.pauses import Pauses
 from zafu.signals.recording import Recording, Sources
 
 _log = logging.getLogger(__name__)
@@ -73,11 +74,15 @@ def analyze(
         Those of ``zafu.Recording``, such as rate_hz, sections, montage or baseline.
     """
     out = Path(out)
+    memory.keep_little()
     settings = chosen_settings(only, parameters or {})
     to_clean = shared_settings(parameters or {})[1]
     if to_clean.method != "none":
         settings = {CLEANING: to_clean, **settings}
     recording = _opened(path, parameters or {}, options)
+    pauses = Pauses.of(recording.raw) if not recording.parts else Pauses()
+    if pauses:
+        recording = recording.without(pauses)
     try:
         out.mkdir(parents=True, exist_ok=True)
         with (
@@ -86,7 +91,7 @@ def analyze(
             memory.quick_collections(),
             mne.use_log_level("error"),  # two threads would undo each other's changes of it
         ):
-            report = _Report(recording, out, figures=figures)
+            report = _Report(recording, out, pauses, figures=figures)
             report.measure(settings, progress)
             return report.write(settings, primary)
     except OSError as error:
@@ -98,9 +103,9 @@ def analyze(
 class _Report:
     """A report while it is being made."""
 
-    def __init__(self, recording: Recording, out: Path, *, figures: bool) -> None:
+    def __init__(self, recording: Recording, out: Path, pauses: Pauses, *, figures: bool) -> None:
         self._recording, self._out, self._figures = recording, out, figures
-        self._tables = TableFolder(out)
+        self._tables = TableFolder(out, pauses)
         self._quality = Chapter("quality", "Signal quality", "done")
         self._chapters: dict[str, Chapter] = {}
         self._tracks: dict[str, list[Track]] = {}
@@ -206,9 +211,8 @@ class _Report:
         self._tracks[name] = result.tracks
         if result.of_eeg:
             self._of_eeg.add(name)
-        if result.annotations is not None:
-            (self._out / chapter.name).mkdir(exist_ok=True)
-            result.annotations.save(self._out / chapter.name / "labels-annot.fif", overwrite=True)
+        if make_annotations := result.make_annotations:
+            easel.do(lambda: self._tables.write_labels(chapter, make_annotations()))
         if name == CLEANING:
             self._recording = result.recording
         return chapter

@@ -17,6 +17,7 @@ from zafu.files.names import channels_of, positions_m, standard_name
 from zafu.numerics.filling import fill
 from zafu.numerics.filtering import filter_both_ways
 from zafu.numerics.resampling import rate_ratio, resample
+from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import runs
 from zafu.signals.joining import of_parts
 from zafu.signals.quality import Preprocessing, Quality, judge
@@ -169,13 +170,16 @@ class Preprocessor:
         sections, skipped = self._filter(rate_hz, band_hz), first // down * up
         length = math.ceil(round(self._raw.duration * rate_hz, 6)) - skipped
         eeg_uv = np.empty((len(channels), len(wanted)))
-        for row, name in zip(eeg_uv, channels, strict=True):
-            values = rows[name].astype(float)
+
+        def prepare_row(row: int) -> None:
+            values = rows[channels[row]].astype(float)
             values -= common_uv
             fill(_bridged(values, holes, round(seen_hz / 10)), lost, bridged)
             values = resample(values, seen_hz, rate_hz)[:length]
             filter_both_ways(sections, values, round(_PAD_S * rate_hz))
-            row[:] = values[wanted.start - skipped : wanted.stop - skipped]
+            eeg_uv[row] = values[wanted.start - skipped : wanted.stop - skipped]
+
+        list(by_channel(prepare_row, len(channels), after - first))
         return eeg_uv
 
     def _decimation(self, rate_hz: float) -> int:

@@ -19,6 +19,7 @@ from zafu.numerics.windows import FloatArray
 from zafu.sessions.session import baseline_of
 from zafu.settings import from_table
 from zafu.signals.joining import condition_names, join
+from zafu.signals.pauses import Pauses
 from zafu.signals.prepare import Prepared, Preprocessor, judged_alone
 from zafu.signals.quality import Preprocessing, Quality
 from zafu.wording import clock_time, listed, spelled_as
@@ -134,6 +135,13 @@ class Recording:
         other = copy.copy(self)
         other._unmixing = matrix if self._unmixing is None else matrix @ self._unmixing
         other._latest = None
+        return other
+
+    def without(self, pauses: Pauses) -> Self:
+        """Return the recording with these pauses cut out of its timeline."""
+        other = copy.copy(self)
+        other.raw, other._latest = pauses.cut_from(self.raw), None
+        vars(other).pop("preprocessor", None)
         return other
 
     def partial_channels(self) -> Iterator[tuple[str, Self]]:

@@ -3,6 +3,7 @@ import json
 import re
 
 import edfio
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,3 +103,22 @@ def test_figures_are_saved_for_a_paper(edf, tmp_path, kind, start):
     assert all(file.read_bytes().startswith(start) for file in files)
     with pytest.raises(zafu.ZafuError, match="svg or pdf"):
         zafu.analyze(edf, tmp_path, save_figures="bmp")
+
+
+def test_a_pause_of_a_day_is_cut_from_the_work_and_not_from_the_tables(tmp_path):
+    times_s = np.arange(60 * 128) / 128
+    tone_uv = np.where(times_s < 30, 10, 20) * np.sin(2 * np.pi * 9 * times_s)
+    noise_uv = np.random.default_rng(0).normal(0, 2, len(times_s))
+    rows = np.c_[1.7e9 + times_s + 86_400 * (times_s >= 30), tone_uv + noise_uv]
+    np.savetxt(tmp_path / "a.csv", rows, "%.4f", ",", header="timestamps,Oz", comments="")
+    options = {"only": ["spectra", "rhythms"], "sections": "before=0-30,after=86430-"}
+    results = zafu.analyze(tmp_path / "a.csv", tmp_path, figures=False, **options)
+    assert results["recording"]["duration_s"] < 400
+    assert "long pause" in results["input"]["warnings"][-1]
+    power = pd.read_csv(tmp_path / "spectra" / "band_power.csv").query("band == 'alpha'")
+    assert list(power.power_uv2) == pytest.approx([50, 200], rel=0.05)
+    gap = pd.read_csv(tmp_path / "quality" / "spans.csv").query("cause == 'gap'").iloc[0]
+    assert (gap.start_s, gap.end_s) == pytest.approx((30, 86_430), abs=0.05)
+    assert pd.read_csv(tmp_path / "rhythms/labels.csv").end_s.max() == pytest.approx(86_460, abs=1)
+    labels = mne.read_annotations(tmp_path / "rhythms" / "labels-annot.fif")
+    assert labels.onset.max() > 86_429

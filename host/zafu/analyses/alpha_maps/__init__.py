@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from zafu.analyses.alpha_maps import fuzzy
 from zafu.errors import UnsuitableError
+from zafu.numerics.threads import by_channel
 from zafu.numerics.wavelets import BANDS, RATE_HZ, in_blocks, wavelet_bands
 from zafu.numerics.windows import (
     BoolArray,
@@ -154,8 +155,11 @@ def alpha_epochs(
         epochs = bands[:, : bands.shape[1] // length * length].reshape(len(bands), -1, length)
         return np.einsum("bij,bij->bi", epochs, epochs) / length
 
-    for channel, row in enumerate(eeg_uv):
-        power[..., channel] = np.hstack([epoch_powers(*block) for block in in_blocks(row, length)])
+    def measure_row(row: int) -> None:
+        blocks = in_blocks(eeg_uv[row], length)
+        power[..., row] = np.hstack([epoch_powers(*block) for block in blocks])
+
+    list(by_channel(measure_row, *eeg_uv.shape))
     alpha = power[BANDS.index(band)]
     leads = (alpha >= method.least_share * power.sum(axis=0)) & (alpha > _FLAT_UV2)
     return AlphaEpochs(length / RATE_HZ, alpha, clean, clean & leads.any(axis=1))

@@ -10,6 +10,7 @@ from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks, tidy
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
+from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import FloatArray, IntArray, finite_mean, usable_at, window_starts
 from zafu.settings import require
 from zafu.signals.prepare import Prepared
@@ -17,10 +18,7 @@ from zafu.signals.recording import Recording
 from zafu.wording import listed
 
 RATE_HZ = 125
-_BAND_HZ = (
-    2.0,
-    50.0,
-)  # or drift and blinks, and not the EEG, would decide what is above the median
+_BAND_HZ = (2.0, 50.0)  # or drift and blinks would decide what is above the median
 LEAST_WINDOWS = 5
 _ENVELOPE_STEP = 5  # samples; alpha's envelope changes far more slowly than alpha
 
@@ -101,22 +99,25 @@ def measure(recording: Recording, settings: Settings) -> Result[None]:
 def _lempel_ziv(eeg: Prepared, starts: IntArray, length: int, seed: int) -> FloatArray:
     """Return channels by windows for the EEG, and again for its surrogates."""
     found = np.empty((2, len(eeg.channels), len(starts)))
-    for row, channel_uv in enumerate(eeg.eeg_uv):
-        windows_uv = sliding_window_view(channel_uv, length)[starts].astype(np.float32)
+
+    def measure_row(row: int) -> None:
+        windows_uv = sliding_window_view(eeg.eeg_uv[row], length)[starts].astype(np.float32)
         windows_uv = complexity.with_matched_ends(windows_uv)
         surrogates_uv = complexity.with_random_phases(windows_uv, np.random.default_rng(seed))
         found[:, row] = complexity.lempel_ziv(windows_uv), complexity.lempel_ziv(surrogates_uv)
+
+    list(by_channel(measure_row, *eeg.eeg_uv.shape))
     return found
 
 
 def _fluctuation_exponents(eeg: Prepared, settings: Settings) -> tuple[FloatArray, list[str]]:
     """Return sections by channels, and a note if some sections are too short."""
-    envelopes_uv = np.array(
-        [
-            complexity.envelope_uv(row, RATE_HZ, settings.envelope_hz)[::_ENVELOPE_STEP].copy()
-            for row in eeg.eeg_uv
-        ]
-    )
+
+    def envelope_uv(row: int) -> FloatArray:
+        whole_uv = complexity.envelope_uv(eeg.eeg_uv[row], RATE_HZ, settings.envelope_hz)
+        return whole_uv[::_ENVELOPE_STEP].copy()
+
+    envelopes_uv = np.array(list(by_channel(envelope_uv, *eeg.eeg_uv.shape)))
     rate_hz, count = RATE_HZ / _ENVELOPE_STEP, envelopes_uv.shape[1]
     usable = usable_at(eeg.usable, RATE_HZ, rate_hz, count)
     masks = section_masks(eeg, np.arange(count) / rate_hz)

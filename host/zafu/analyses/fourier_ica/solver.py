@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
+
+from zafu.numerics.windows import FloatArray
 
 ComplexArray = NDArray[np.complexfloating]
 SOFTENING = 0.1
@@ -25,30 +28,43 @@ def orthonormal(rows: ComplexArray) -> ComplexArray:
     return left @ right
 
 
-def laid_out(white: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-    """Return the data and its adjoint for ``step``.
+def laid_out(white: ComplexArray) -> tuple[FloatArray, FloatArray]:
+    """Return the data for ``step``, real parts above imaginary ones, and the same transposed.
 
-    Single precision is enough: sums are double, and an error enters the tolerance squared.
+    Products of real matrices are twice as fast as those of complex ones. Single precision is
+    enough: sums are double, and an error enters the tolerance squared.
     """
-    single = white.astype(np.complex64)
-    return single, np.ascontiguousarray(single.conj().T)
+    parts = np.vstack([white.real, white.imag], dtype=np.float32)
+    return parts, np.ascontiguousarray(parts.T)
 
 
-def step(rows: ComplexArray, white: ComplexArray, adjoint: ComplexArray) -> ComplexArray:
-    """Update all components at once. Each row is a w^H, and ``adjoint`` is ``white``^H."""
-    pull = np.zeros_like(rows)
-    slope = np.zeros(len(rows))
-    working = rows.astype(white.dtype)
+def step(rows: ComplexArray, white: FloatArray, adjoint: FloatArray) -> ComplexArray:
+    """Update all components at once. Each row is a w^H, and the data are as ``laid_out``."""
+    count = len(rows)
+    unmixing = np.block([[rows.real, -rows.imag], [rows.imag, rows.real]]).astype(np.float32)
+    products, slope = np.zeros(unmixing.shape), np.zeros(count)
     for index in range(0, white.shape[1], _BLOCK):
-        sources = working @ white[:, index : index + _BLOCK]
-        g = np.square(sources.real)
-        g += np.square(sources.imag)
-        g += SOFTENING
-        np.reciprocal(g, out=g)
-        slope += np.einsum("ij,ij->i", g, g)  # g + u g' is 0.1 g^2
-        sources *= g
-        pull += sources @ adjoint[index : index + _BLOCK]
-    return orthonormal(pull - SOFTENING * slope[:, None] * rows)
+        sources = unmixing @ white[:, index : index + _BLOCK]
+        _weigh(sources[:count], sources[count:], slope)
+        products += sources @ adjoint[index : index + _BLOCK]
+    (real_real, real_imag), (imag_real, imag_imag) = (
+        np.hsplit(half, 2) for half in np.vsplit(products, 2)
+    )
+    pull = real_real + imag_imag + 1j * (imag_real - real_imag)
+    return orthonormal(pull - slope[:, None] * rows)
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
+def _weigh(real: FloatArray, imaginary: FloatArray, slope: FloatArray) -> None:
+    """Multiply the sources by g(u) in place, and add g + u g', which is 0.1 g^2, to the slope."""
+    for component in range(len(real)):
+        x, y, squares = real[component], imaginary[component], np.float32(0)
+        for point in range(len(x)):
+            g = np.float32(1) / (x[point] ** 2 + y[point] ** 2 + np.float32(SOFTENING))
+            x[point] *= g
+            y[point] *= g
+            squares += g * g
+        slope[component] += SOFTENING * squares
 
 
 def solve(
@@ -57,10 +73,10 @@ def solve(
     """Return the unitary matrix that unmixes whitened data, components by points."""
     real, imaginary = np.random.default_rng(seed).standard_normal((2, len(white), len(white)))
     rows = orthonormal(real + 1j * imaginary)
-    white, adjoint = laid_out(white)
+    parts, adjoint = laid_out(white)
     iterations, change = 0, 1.0
     while iterations < max_iterations and change >= tolerance:
-        before, rows = rows, step(rows, white, adjoint)
+        before, rows = rows, step(rows, parts, adjoint)
         change = float(1 - np.abs((rows * before.conj()).sum(axis=1)).min())
         iterations += 1
     return rows, Convergence(change < tolerance, iterations, change)

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.cluster import KMeans
-from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
 from zafu.analyses.interdependence.index import FLAT, Similarity
@@ -58,13 +56,17 @@ def find_macrostates(
     The paper clusters one minute. A longer record gives a seeded sample of as many matrices from
     its whole length, and more than 30 channels give fewer.
     """
+    from sklearn.cluster import KMeans  # only now, since it takes 35 MB
+    from sklearn.exceptions import ConvergenceWarning
+
     require(1 <= states <= 100, "states", states, "1 to 100")
     require(0 <= trim < 1, "trim", trim, "from 0 to under 1")
     channels, available = similarity.channels, len(similarity.points)
     count = min(available, most_matrices, max(_MOST_VALUES // channels**2, 100 * states))
     chosen = np.sort(np.random.default_rng(seed).choice(available, count, replace=False))
     rows = similarity.matrices(chosen).swapaxes(1, 2).reshape(count, -1)
-    rows = rows[np.isfinite(rows[:, 0])]
+    if not (is_defined := np.isfinite(rows[:, 0])).all():
+        rows = rows[is_defined]
     if not len(rows):
         raise UnsuitableError(FLAT)
     if len(rows) < states:
@@ -72,7 +74,8 @@ def find_macrostates(
     # One thread, since the order in which threads add up would change the last digits.
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # identical channels give one state
-        labels = KMeans(states, n_init=1, max_iter=100, random_state=seed).fit_predict(rows)
+        means = KMeans(states, n_init=1, max_iter=100, random_state=seed, copy_x=False)
+        labels = means.fit_predict(rows)
     sizes = np.bincount(labels)
     ranking = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     templates = np.array([trimmed_mean(rows[labels == label], trim) for label in ranking])

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from numba import njit
+from numpy.lib.stride_tricks import sliding_window_view
 
 from zafu.numerics.windows import FloatArray, IntArray
 
 _DEPENDENT = 1e-6  # a channel's variance that the others leave unexplained, at the same instant
-_TRUSTED_GAIN = 2e7  # on rounding errors; below this the index is good to 1e-8
+_TRUSTED_GAIN = 2e10  # on rounding errors; below this the index is good to 1e-4
 _PREDICTABLE = 1e-20
 
 
@@ -32,8 +33,9 @@ def residual_log_dets(
     All orders are fitted to the same ``length - order`` samples. Without ``lower_orders`` only
     the last column is filled. A singular window gives NaN.
     """
-    samples = starts[:, None] + np.arange(length)
-    windows = eeg_uv[np.asarray(members)[:, None], samples[:, None]].astype(float, copy=False)
+    windows = np.empty((len(starts), len(members), length))
+    for place, member in enumerate(members):
+        windows[:, place] = sliding_window_view(eeg_uv[member], length)[starts]
     log_dets = np.full((len(starts), order), np.nan)
     doubtful = _fit(windows, order, unit_variance, 1 if lower_orders else order, log_dets)
     for index in np.flatnonzero(doubtful):

@@ -13,6 +13,7 @@ from scipy import ndimage, signal
 from zafu.analyses.alpha_maps import AlphaMaps
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
+from zafu.numerics.threads import by_channel
 from zafu.numerics.wavelets import RATE_HZ, in_blocks, wavelet_bands
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, at_rate, checked, label_runs
 from zafu.settings import require
@@ -141,18 +142,18 @@ def find_microstates(
 
     def square(row: int, width: int = 1) -> FloatArray:  # made twice: all would fill a Pi
         pieces = []
-        for piece, part in in_blocks(eeg_uv[row]):
+        for piece, part in in_blocks(eeg_uv[rows[row]]):
             band_uv = next(wavelet_bands(piece, wavelet=wavelet, bands=(method.band,)))
             pieces.append(ndimage.uniform_filter1d((band_uv**2).astype(np.float32), width)[part])
         return np.concatenate(pieces)
 
-    total = functools.reduce(operator.iadd, (square(row) for row in rows.tolist())) / np.float32(
-        len(rows)
-    )
+    total = functools.reduce(operator.iadd, by_channel(square, len(rows), len(usable)))
+    total /= np.float32(len(rows))
     peaks = signal.find_peaks(total, height=1e-6)[0]  # where GFP peaks too
     del total
     width = 1 if method.reading == "instantaneous" else round(method.power_window_s * RATE_HZ)
-    power = np.array([square(row, width)[peaks] for row in rows.tolist()], dtype=np.float64)
+    at_peaks = by_channel(lambda row: square(row, width)[peaks], len(rows), len(usable))
+    power = np.array(list(at_peaks), dtype=np.float64)
 
     unit = montage.directions(positions_m)[rows]
     apart = np.arccos(np.clip(unit @ unit.T, -1, 1)) * ~np.eye(len(unit), dtype=bool)

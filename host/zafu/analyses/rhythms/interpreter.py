@@ -11,6 +11,7 @@ from scipy import signal
 
 from zafu.analyses.rhythms.band import RATE_HZ, viewer_band
 from zafu.analyses.rhythms.viewer import Grid, channel_poles, check_windows, window_grid
+from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import (
     BoolArray,
     FloatArray,
@@ -122,8 +123,9 @@ def interpret_rhythms(
     band, usable = viewer_band(eeg_uv, rate_hz, usable, filtered=filtered)
     grid = window_grid(usable, criteria.window_s, criteria.step_s)
     labels = np.empty((len(band), len(grid.starts)), np.int8)
-    for channel, row in enumerate(band):
-        labels[channel] = _channel_labels(row, grid, criteria)
+    found = by_channel(lambda row: _channel_labels(band[row], grid, criteria), *band.shape)
+    for channel, own in enumerate(found):
+        labels[channel] = own
         if progress:
             progress((channel + 1) / len(band))
     return Rhythms(grid.times_s, grid.step / RATE_HZ, labels)

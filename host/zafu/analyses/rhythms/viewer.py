@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from shared_dsp import floating
 from zafu.analyses.rhythms.band import RATE_HZ, viewer_band
 from zafu.errors import UnsuitableError
+from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, all_usable
 from zafu.settings import require
 
@@ -54,7 +55,9 @@ def subband_roots(
     """Track the root frequencies f1 to f6. ``filtered`` input is 0.3-30 Hz at 200 Hz already."""
     band, usable = viewer_band(eeg_uv, rate_hz, usable, filtered=filtered)
     grid = window_grid(usable, window_s, step_s)
-    tracks = np.array([channel_poles(row, grid, outputs) for row in band])
+    tracks = np.array(
+        list(by_channel(lambda row: channel_poles(band[row], grid, outputs), *band.shape))
+    )
     tracks[..., ~grid.usable] = np.nan
     hz, radius = (dict(zip(outputs, part, strict=True)) for part in tracks.transpose(2, 1, 0, 3))
     return Roots(grid.times_s, hz, radius)

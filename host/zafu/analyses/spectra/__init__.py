@@ -8,12 +8,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal, special
 
 from zafu.errors import UnsuitableError
+from zafu.numerics.threads import in_chunks
 from zafu.numerics.windows import BoolArray, FloatArray, checked, ratio, window_starts
 
 Bands = Mapping[str, tuple[float, float]]
 BANDS_HZ = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 _FLANKS_HZ = ((2.0, 6.0), (15.0, 30.0))
 _SAMPLES_AT_ONCE = 400_000
+_SAMPLES_OF_A_CHANNEL = 60_000  # which stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -121,12 +123,16 @@ def band_powers_uv2(
     hz, taper = fft.rfftfreq(length, 1 / rate_hz), signal.get_window("hann", length)
     bins = np.array([(hz >= low) & (hz <= high) for low, high in bands_hz], float)
     power = np.zeros((len(bins), len(eeg_uv[0]) // length))
-    at_once = max(_SAMPLES_AT_ONCE // length, 1)
-    for row in eeg_uv if power.size else ():
-        windows = sliding_window_view(row, length)[::length]
-        for first in range(0, len(windows), at_once):
-            some = slice(first, first + at_once)
-            power[:, some] += bins @ np.abs(fft.rfft(signal.detrend(windows[some]) * taper)).T ** 2
+    at_once = max(_SAMPLES_OF_A_CHANNEL // length, 1)
+    trends = np.linalg.qr(np.vander(np.arange(float(length)), 2))[0]  # a level and a slope
+
+    def add_up(some: slice) -> None:
+        for row in eeg_uv:
+            windows = sliding_window_view(row, length)[::length][some]
+            waves = fft.rfft((windows - windows @ trends @ trends.T) * taper)
+            power[:, some] += bins @ (waves.real**2 + waves.imag**2).T
+
+    list(in_chunks(add_up, power.shape[1], at_once))
     return power * 2 / (length * (taper**2).sum() * len(eeg_uv))
 
 

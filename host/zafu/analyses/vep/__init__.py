@@ -7,7 +7,7 @@ import numpy as np
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, all_usable
 
 FEWEST_TRIALS_FOR_PEAKS = 8
-_FLIPS = 2000
+_FLIPS, _FLIPS_AT_ONCE = 2000, 200
 _TEST_STEP_S = 0.004
 
 
@@ -110,16 +110,20 @@ def trials_at(eeg_uv: FloatArray, events: IntArray, offsets: IntArray) -> FloatA
 
 def without_large(epochs: Epochs, reject_uv: float | None = None) -> Epochs:
     """Reject the large trials, by the rule of ``cut_epochs``."""
-    trials_uv = epochs.trials_uv
+    kept = small_enough(epochs.trials_uv, reject_uv)
+    left_out = epochs.in_bad_spans, int((~kept).sum())
+    return Epochs(epochs.times_s, epochs.trials_uv[kept], epochs.events_s[kept], *left_out)
+
+
+def small_enough(trials_uv: FloatArray, reject_uv: float | None) -> BoolArray:
+    """Return which trials that rule keeps."""
     sizes_uv = np.ptp(trials_uv, axis=2)
     limit_uv = np.full(trials_uv.shape[1], reject_uv or np.inf)
     if reject_uv is None and len(sizes_uv):
         usual_uv = np.median(sizes_uv, axis=0)
         spread_uv = 1.4826 * np.median(np.abs(sizes_uv - usual_uv), axis=0)
         limit_uv = np.maximum(usual_uv + np.maximum(4 * spread_uv, 0.3 * usual_uv), 100)
-    kept = (sizes_uv <= limit_uv).all(axis=1)
-    left_out = epochs.in_bad_spans, int((~kept).sum())
-    return Epochs(epochs.times_s, trials_uv[kept], epochs.events_s[kept], *left_out)
+    return (sizes_uv <= limit_uv).all(axis=1)
 
 
 def average(epochs: Epochs) -> Average | None:
@@ -130,7 +134,8 @@ def average(epochs: Epochs) -> Average | None:
     mean_uv, odd_uv, even_uv = (
         some.mean(axis=0, dtype=float) for some in (trials_uv, trials_uv[::2], trials_uv[1::2])
     )
-    error_uv = trials_uv.std(axis=0, ddof=1).astype(float) / np.sqrt(count)
+    spread_uv = [channel_uv.std(axis=0, ddof=1) for channel_uv in trials_uv.swapaxes(0, 1)]
+    error_uv = np.array(spread_uv, float) / np.sqrt(count)
     return Average(epochs.times_s, mean_uv, error_uv, odd_uv, even_uv, count)
 
 
@@ -144,9 +149,14 @@ def noise_threshold(epochs: Epochs, false_alarms: float = 0.02) -> float:
     if count < FEWEST_TRIALS_FOR_PEAKS:
         return np.inf
     step = max(int(_TEST_STEP_S / (epochs.times_s[1] - epochs.times_s[0])), 1)
-    noise = epochs.trials_uv[:, :, np.flatnonzero(epochs.times_s > 0)[::step]].reshape(count, -1)
-    noise = noise - noise.mean(axis=0)
-    noise /= np.sqrt((noise**2).mean(axis=0)) + 1e-30
-    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (_FLIPS, count))
-    largest = float(np.quantile(np.abs(signs @ noise).max(axis=1) / count, 1 - false_alarms))
+    tested = np.flatnonzero(epochs.times_s > 0)[::step]
+    noise = epochs.trials_uv.take(tested, axis=2).reshape(count, -1)
+    noise -= noise.mean(axis=0)
+    noise /= np.sqrt(np.einsum("ij,ij->j", noise, noise) / count) + 1e-30
+    random, signs = np.random.default_rng(0), np.array([-1, 1], np.float32)
+    extremes = [
+        np.abs(random.choice(signs, (_FLIPS_AT_ONCE, count)) @ noise).max(axis=1)
+        for _ in range(_FLIPS // _FLIPS_AT_ONCE)
+    ]
+    largest = float(np.quantile(np.concatenate(extremes) / count, 1 - false_alarms))
     return largest * np.sqrt((count - 1) / max(1 - largest**2, 1e-12))

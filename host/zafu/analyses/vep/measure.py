@@ -11,14 +11,13 @@ from zafu.analyses.result import Result
 from zafu.analyses.tidy import section_masks
 from zafu.analyses.vep import (
     amplitudes,
-    without_large,
     words,
 )
 from zafu.analyses.vep import tables as tabulated
 from zafu.analyses.vep.responses import Response, Trials, pooled, respond
 from zafu.analyses.vep.settings import Settings
 from zafu.analyses.vep.sizes import MAIN_PAIR
-from zafu.analyses.vep.trials import Cutter
+from zafu.analyses.vep.trials import Cutter, without_large_in_place
 from zafu.errors import UnsuitableError
 from zafu.files.events import event_counts, event_times_s
 from zafu.files.names import preferred_channels, standard_name
@@ -37,7 +36,7 @@ FLASH_RESPONSE = CoreMeasure(
     study_twins=("Cz N2-P2 size (µV)", "Cz N2-P2 less sham (µV)"),
 )
 _FASTEST_HZ = 1000
-_MOST_VALUES = 100_000_000
+_MOST_VALUES = 150_000_000  # over ten hours of the kit's periodic flashes
 _TOGETHER = "the whole recording"
 
 
@@ -131,15 +130,19 @@ def _cut(
         raise UnsuitableError(
             f"The epochs come to over {_MOST_VALUES:,} values. Choose fewer channels."
         )
-    cutter, found = Cutter(recording, list(channels), rate_hz, settings.band_hz, span_s), []
     flashed, shammed = (section_masks(recording, each) for each in (events_s, shams_s))
-    for name, mask in flashed.items():
-        if mask.any():
-            both = cutter.cut(events_s[mask], shams_s[shammed[name]])
-            flashes, shams = (without_large(epochs, settings.reject_uv) for epochs in both)
-            covered = bool(settings.control) and name.lower().startswith(settings.control.lower())
-            found.append(Trials(name, flashes, shams, covered))
-    return found
+    control = settings.control.lower()
+    covered = {
+        name: bool(control) and name.lower().startswith(control)
+        for name, mask in flashed.items()
+        if mask.any()
+    }
+    names = sorted(covered, key=covered.__getitem__)  # so that the lit sections lie side by side
+    cutter = Cutter(recording, list(channels), rate_hz, settings.band_hz, span_s)
+    kinds_s = [*(events_s[flashed[n]] for n in names), *(shams_s[shammed[n]] for n in names)]
+    kinds = without_large_in_place(cutter.cut(*kinds_s), settings.reject_uv) if names else []
+    flashes, shams = (dict(zip(names, kinds[at:], strict=False)) for at in (0, len(names)))
+    return [Trials(name, flashes[name], shams[name], covered[name]) for name in covered]
 
 
 def _add_amplitudes(result: Result[Details], measured: list[amplitudes.Series]) -> None:

@@ -9,6 +9,7 @@ from zafu.analyses.vep import FEWEST_TRIALS_FOR_PEAKS, Average, Epochs, average,
 from zafu.analyses.vep.checks import Crosstalk, Deflection, deflections, find_crosstalk
 from zafu.analyses.vep.peaks import Peak, find_peaks
 from zafu.analyses.vep.settings import Settings
+from zafu.analyses.vep.trials import joined_uv
 
 _FALSE_ALARMS = 0.02  # for the whole recording
 _MOSTLY = 0.5
@@ -99,7 +100,7 @@ def pooled(sections: list[Trials], name: str) -> Trials:
     """Return the trials of several sections as one. Shams count only if each section has some."""
 
     def joined(parts: list[Epochs]) -> Epochs:
-        trials_uv = np.concatenate([part.trials_uv for part in parts])
+        trials_uv = joined_uv(parts)
         return Epochs(
             parts[0].times_s, trials_uv, np.concatenate([p.events_s for p in parts]), 0, 0
         )

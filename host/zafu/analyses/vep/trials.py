@@ -1,16 +1,19 @@
-"""Cutting a recording's epochs ten minutes at a time, so that its length costs no memory."""
+"""Cutting a recording's epochs five minutes at a time, into one array that is never copied."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.array_utils import byte_bounds
+from numpy.lib.stride_tricks import as_strided
 
-from zafu.analyses.vep import Epochs, epoch_offsets, trials_at
+from zafu.analyses.vep import Epochs, epoch_offsets, small_enough, trials_at
 from zafu.files.origin import origin_of
 from zafu.numerics.windows import FloatArray, all_usable
 from zafu.signals.prepare import covered
 from zafu.signals.recording import Recording
 
-_BLOCK_S = 600
+_BLOCK_S = 300
 _MARGIN_S = 0.25
 
 
@@ -63,3 +66,29 @@ class Cutter:
             Epochs(times_s, some_uv, kind_s[kept], int((~kept).sum()), 0)
             for some_uv, kind_s, kept in zip(trials, kinds_s, clears, strict=True)
         ]
+
+
+def without_large_in_place(kinds: list[Epochs], reject_uv: float | None) -> list[Epochs]:
+    """Reject each kind's large trials, and close up the rest in the array that the kinds share."""
+    trials_uv, filled, closed_up = joined_uv(kinds), 0, []
+    for epochs in kinds:
+        kept, first = small_enough(epochs.trials_uv, reject_uv), filled
+        for index in np.flatnonzero(kept):
+            trials_uv[filled] = epochs.trials_uv[index]
+            filled += 1
+        left_out = epochs.in_bad_spans, int((~kept).sum())
+        own_uv = trials_uv[first:filled]
+        closed_up.append(Epochs(epochs.times_s, own_uv, epochs.events_s[kept], *left_out))
+    return closed_up
+
+
+def joined_uv(parts: list[Epochs]) -> FloatArray:
+    """Return the trials of all the parts. Those that follow each other in memory are not copied."""
+    arrays = [part.trials_uv for part in parts if len(part.trials_uv)] or [parts[0].trials_uv]
+    if all(
+        byte_bounds(one)[1] == byte_bounds(other)[0] for one, other in itertools.pairwise(arrays)
+    ):
+        return as_strided(
+            arrays[0], (sum(map(len, arrays)), *arrays[0].shape[1:]), arrays[0].strides
+        )
+    return np.concatenate(arrays)
