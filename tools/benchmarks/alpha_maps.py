@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 import zafu
 from tools import real_data
 from tools.benchmarks import Figure, best_seconds
-from tools.benchmarks._eeg import THIRTY
+from tools.benchmarks._eeg import THIRTY, real_eeg
 from zafu.analyses.alpha_maps import alpha_epochs, cluster_alpha_maps
 from zafu.analyses.alpha_maps.fuzzy import fuzzy_c_means
 from zafu.analyses.microstates import Method, cluster_stretches, find_microstates
@@ -19,17 +19,16 @@ from zafu.signals.prepare import Prepared, prepare
 
 
 def measure() -> Iterator[Figure]:
-    random = np.random.default_rng(0)
-    maps = random.random((4, 30))[random.integers(4, size=1800)] + random.normal(
-        0, 0.15, (1800, 30)
-    )
+    epochs = alpha_epochs(real_eeg(60, (0.5, 50.0)), 200)
+    maps = epochs.power_uv2[epochs.dominated]
+    maps = maps / maps.max(axis=1, keepdims=True)
     with threadpool_limits(1):
         ours_s = best_seconds(lambda: fuzzy_c_means(maps, 4), 7)
         # The peer's tolerance is on the norm of all changes, and ours is on the largest.
         tolerance = 1e-6 * np.sqrt(4 * len(maps))
         peer_s = best_seconds(lambda: skfuzzy.cmeans(maps.T, 4, 2, tolerance, 500, seed=0), 7)
-    yield Figure("An hour's maps: speed over scikit-fuzzy", peer_s / ours_s, "x", at_least=1)
-    for person in real_data.PEOPLE if (real_data.FOLDER / "eegmmidb").is_dir() else ():
+    yield Figure("A real hour's maps: speed over scikit-fuzzy", peer_s / ours_s, "x", at_least=1)
+    for person in real_data.PEOPLE:
         try:
             yield from _real(person)
         except UnsuitableError as reason:

@@ -49,23 +49,27 @@ def _thesis_megabytes() -> float:
 
 
 def measure() -> Iterator[Figure]:
-    ours, theirs = [], []
+    lagged: list[float] = []
+    ours: list[float] = []
+    theirs = []
     for seed in range(5):
-        eeg_uv, mixing = lagged_mixture(seed)
-        ours.append(amari_index(FourierICA(5).fit(eeg_uv, RATE_HZ).unmixing_ @ mixing))
+        for scores, most_lag in ((lagged, 1.0), (ours, 0.0)):
+            eeg_uv, mixing = lagged_mixture(seed, most_lag=most_lag)
+            scores.append(amari_index(FourierICA(5).fit(eeg_uv, RATE_HZ).unmixing_ @ mixing))
         with warnings.catch_warnings(action="ignore"):
-            theirs.append(
-                amari_index(FastICA(5, random_state=0).fit(eeg_uv.T).components_ @ mixing)
-            )
-    yield Figure("Amari index, Fourier-ICA, the worst of five", max(ours), at_most=0.05)
-    yield Figure("Amari index, temporal FastICA, the best of five", min(theirs))
+            unmixing = FastICA(5, random_state=0).fit(eeg_uv.T).components_
+        theirs.append(amari_index(unmixing @ mixing))
+    yield Figure("Amari index with lags, the worst of five", max(lagged), at_most=0.05)
+    yield Figure("Without lags, the worst of five", max(ours), at_most=0.05)
+    yield Figure("The same for temporal FastICA", max(theirs))
 
     real, imaginary = np.random.default_rng(0).standard_normal((2, 15, 760 * 28))
     white = (real + 1j * imaginary) / np.sqrt(2)
     rows, laid_out = solver.orthonormal(white[:, :15]), solver.laid_out(white)
     with threadpool_limits(1):
         together_s = best_seconds(lambda: solver.step(rows, *laid_out), 10)
-        singly_s = best_seconds(lambda: one_at_a_time(rows, white), 10)
+        single = rows.astype(np.complex64), white.astype(np.complex64)  # as the solver has them
+        singly_s = best_seconds(lambda: one_at_a_time(*single), 10)
     yield Figure(
         "An iteration, over one component at a time", singly_s / together_s, "x", at_least=3
     )

@@ -8,14 +8,15 @@ from statsmodels.tsa.api import VAR
 
 import zafu
 from tools import real_data
-from tools.benchmarks import Figure, best_seconds
+from tools.benchmarks import Figure, best_seconds, one_thread
 from tools.benchmarks._eeg import RATE_HZ, THIRTY, real_eeg
 from zafu.analyses.lsts import Model, event_lsts, lsts_index
 from zafu.files.events import event_times_s
 from zafu.numerics import montage
+from zafu.numerics.windows import FloatArray
 from zafu.signals.prepare import prepare
 
-_SAMPLED_WINDOWS = 10
+_PEER_STEP_S = 20  # the peer takes a sample of the windows, from all five people
 
 
 def measure() -> Iterator[Figure]:
@@ -25,21 +26,33 @@ def measure() -> Iterator[Figure]:
     tenth = hour[:, : hour.shape[1] // 10].copy()
     found = lsts_index(hour, RATE_HZ, groups)
 
-    def peer() -> None:
-        for start in range(0, _SAMPLED_WINDOWS * RATE_HZ, RATE_HZ):
-            for members in groups:
-                window = hour[members, start : start + 2 * RATE_HZ].T
-                fit = VAR(window - window.mean(axis=0)).fit(found.order, trend="n")
-                np.linalg.slogdet(fit.sigma_u)
+    sampled = range(0, len(found.times_s) // 6, _PEER_STEP_S)
 
-    ours_s = best_seconds(lambda: lsts_index(hour, RATE_HZ, groups))
-    short_s = best_seconds(lambda: lsts_index(tenth, RATE_HZ, groups))
-    peer_s = best_seconds(peer) * len(found.times_s) / _SAMPLED_WINDOWS
-    yield Figure(f"One hour of 30 channels, choosing order {found.order}", ours_s, "s")
-    yield Figure("Speed over statsmodels' VAR, given that order", peer_s / ours_s, "x", at_least=25)
+    def peer() -> list[list[float]]:
+        return [
+            [
+                _by_statsmodels(hour[members, at * RATE_HZ : (at + 2) * RATE_HZ], found.order)
+                for at in sampled
+            ]
+            for members in groups
+        ]
+
+    worst = np.abs(found.s[:, sampled] - peer()).max()
+    yield Figure("Largest difference from statsmodels", worst, at_most=1e-4)
+    given = Model(order=found.order)
+    with one_thread():
+        ours_s = best_seconds(lambda: lsts_index(hour, RATE_HZ, groups, model=given))
+        short_s = best_seconds(lambda: lsts_index(tenth, RATE_HZ, groups, model=given))
+        peer_s = best_seconds(peer) * len(found.times_s) / len(sampled)
+    yield Figure(f"A real hour of 30 channels, order {found.order}, one thread", ours_s, "s")
+    yield Figure("Speed over statsmodels' VAR", peer_s / ours_s, "x", at_least=30)
     yield Figure("Time for ten times the length", ours_s / short_s, "x", at_most=12)
-    if (real_data.FOLDER / "eegmmidb").is_dir():
-        yield from _fists(groups)
+    yield from _fists(groups)
+
+
+def _by_statsmodels(window_uv: FloatArray, order: int) -> float:
+    fit = VAR(window_uv.T - window_uv.mean(axis=1)).fit(order, trend="n")
+    return np.linalg.slogdet(fit.sigma_u)[1] / np.log(10)
 
 
 def _fists(groups: list[list[int]]) -> Iterator[Figure]:

@@ -5,19 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import signal
 
-from tools.benchmarks import Figure, best_seconds
+from tools.benchmarks import Figure, best_seconds, one_thread
 from tools.benchmarks._eeg import RATE_HZ, real_eeg
 from zafu.analyses.rhythms import RhythmStream, interpret_rhythms
 
 
 def measure() -> Iterator[Figure]:
-    hour = real_eeg(60, (0.3, 50.0))
+    hour = real_eeg(60, (0.3, 30.0))
     tenth = hour[:, : hour.shape[1] // 10].copy()
-    ours_s, short_s = (
-        best_seconds(lambda eeg=eeg: interpret_rhythms(eeg, RATE_HZ, filtered=True), 5)  # type: ignore[misc]
-        for eeg in (hour, tenth)
-    )
-    peer_s = best_seconds(lambda: signal.spectrogram(hour, RATE_HZ, nperseg=100, noverlap=50))
+    with one_thread():
+        ours_s = best_seconds(lambda: interpret_rhythms(hour, RATE_HZ, filtered=True))
+        short_s = best_seconds(lambda: interpret_rhythms(tenth, RATE_HZ, filtered=True))
+        peer_s = best_seconds(lambda: signal.spectrogram(hour, RATE_HZ, nperseg=100, noverlap=50))
     yield Figure("Interpreter, one hour", ours_s, "s")
     yield Figure("Time over scipy.signal.spectrogram's", ours_s / peer_s, "x", at_most=2)
     yield Figure("Time for ten times the length", ours_s / short_s, "x", at_most=12)

@@ -11,6 +11,7 @@ import pandas as pd
 import zafu
 from tools import real_data
 from tools.benchmarks import Figure, UnavailableError
+from tools.benchmarks._people import rest_files
 from tools.benchmarks.trigger import flash_times_s
 from zafu.analyses import vep
 from zafu.analyses.vep import peaks as vep_peaks
@@ -19,6 +20,8 @@ from zafu.numerics.resampling import resample
 from zafu.sessions.session import MONTAGE
 from zafu.signals.prepare import Prepared, Preprocessor
 
+_SECTION_S = 59
+_SEEDS = 4
 _WAVES = ((0.08, 24, 0.011), (0.122, -32, 0.012), (0.19, 36, 0.015))
 
 
@@ -44,29 +47,32 @@ def has_peaks(eeg: Prepared, seed: int) -> bool:
 
 
 def planted_run(name: str, seed: int, size_uv: float, shift_s: float = 0.0) -> Any:
-    """Return ``zafu.vep`` of three sections of 50 flashes, with N2-P2 of this size in real EEG.
-
-    A shared run lasts a minute, so each section is that minute again, with flashes at new times.
-    """
+    """Return ``zafu.vep`` of real EEG with N2-P2 of this size, and 50 flashes in each minute."""
     eeg, random = resting(name), np.random.default_rng(seed)
-    one_uv = eeg.eeg_uv[
-        [eeg.channels.index(site) for site in ("Cz", "Oz")], : round(59 * eeg.rate_hz)
-    ]
-    eeg_uv, ages_s = np.tile(one_uv, 3), np.arange(round(0.5 * eeg.rate_hz)) / eeg.rate_hz - shift_s
+    sites = ["Cz", "Oz" if "Oz" in eeg.channels else "O2"]
+    eeg_uv = eeg.eeg_uv[[eeg.channels.index(site) for site in sites]]
+    sections_s = _SECTION_S * np.arange(len(eeg.usable) / eeg.rate_hz // _SECTION_S)
+    ages_s = np.arange(round(0.5 * eeg.rate_hz)) / eeg.rate_hz - shift_s
     wave = sum(h * np.exp(-0.5 * ((ages_s - at) / sd) ** 2) for at, h, sd in _WAVES)
-    starts_s = (59 * np.arange(3)[:, None] + 1 + 1.14 * np.arange(50)).ravel()
-    events = np.round((starts_s + random.uniform(0, 0.5, 150)) * eeg.rate_hz).astype(int)
+    starts_s = (sections_s[:, None] + 1 + 1.14 * np.arange(50)).ravel()
+    events = np.round((starts_s + random.uniform(0, 0.5, len(starts_s))) * eeg.rate_hz).astype(int)
     eeg_uv[:, events[:, None] + np.arange(len(ages_s))] += size_uv * wave / np.ptp(wave)
-    info = mne.create_info(["Cz", "Oz"], eeg.rate_hz, "eeg")
+    info = mne.create_info(sites, eeg.rate_hz, "eeg")
     raw = mne.io.RawArray(1e-6 * eeg_uv, info, verbose="error")
     raw.set_annotations(mne.Annotations(events / eeg.rate_hz, 0, "flash"))
-    return zafu.vep(zafu.Recording(raw, sections="I=0-59,II=59-118,III=118-"))
+    sections = ",".join(
+        f"from{start_s:g}={start_s}-{start_s + _SECTION_S}" for start_s in sections_s
+    )
+    return zafu.vep(zafu.Recording(raw, sections=sections))
 
 
 def _sizes() -> Iterator[Figure]:
     closed = [f"eegmmidb/{person}R02.edf" for person in real_data.PEOPLE]
+    closed += [f"arithmetic/{file.name}" for file in rest_files()]
     for size_uv, shift_s in ((0, 0.0), (15, 0.0), (15, -0.025), (15, 0.025)):
-        runs = [planted_run(name, seed, size_uv, shift_s) for name in closed for seed in range(20)]
+        runs = [
+            planted_run(name, seed, size_uv, shift_s) for name in closed for seed in range(_SEEDS)
+        ]
         sizes = pd.concat(run.sizes.query("pair == 'N2-P2'") for run in runs)
         within = 100 * ((sizes.size_uv - size_uv).abs() < 2 * sizes.error_uv).mean()
         label = f"{size_uv} uV planted, {1e3 * shift_s:g} ms late:"
@@ -76,9 +82,18 @@ def _sizes() -> Iterator[Figure]:
         alarms = 100 * np.mean([run.values["crosstalk"] for run in runs]).item()
         yield Figure(f"{label} runs said to show crosstalk", alarms, "%", at_most=2)
         if size_uv:
-            ratios = pd.concat(run.size_ratios.query("pair == 'N2-P2'") for run in runs)
+            tables = [run.size_ratios for run in runs if len(run.size_ratios)]
+            ratios = pd.concat(tables).query("pair == 'N2-P2'")
             held = 100 * ((ratios.ci_low < 1) & (ratios.ci_high > 1)).mean()
             yield Figure(f"{label} ratio intervals that hold 1", held, "%", at_least=90)
+        if size_uv and not shift_s:
+            at_cz = sizes.query("channel == 'Cz'").error_uv
+            people = (
+                np.repeat(range(len(runs)), [run.sizes.section.nunique() for run in runs]) // _SEEDS
+            )
+            errors = np.sqrt(2) * at_cz.groupby(people).mean() / size_uv
+            for name in ("min", "median", "max"):
+                yield Figure(f"{label} error of a person's ratio at Cz, {name}", errors.agg(name))
 
 
 def measure() -> Iterator[Figure]:

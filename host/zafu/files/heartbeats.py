@@ -30,3 +30,8 @@ def listed_intervals(raw: Any) -> tuple[FloatArray, FloatArray, BoolArray]:
     chosen = np.isin(notes.description, (INTERVAL, DOUBTFUL)) & (notes.duration > 0)
     starts_s = notes.onset[chosen] - raw.first_time
     return starts_s, notes.duration[chosen], notes.description[chosen] == INTERVAL
+
+
+def is_beat_list(raw: Any) -> bool:
+    """Say whether a recording is only a list of beats, and so has no signal and no true rate."""
+    return raw.ch_names == [CHANNEL] and raw.get_channel_types() == ["misc"]

@@ -4,6 +4,7 @@ from typing import Any
 
 from zafu.files import heartbeats
 from zafu.files.events import event_counts, sections_of
+from zafu.files.heartbeats import is_beat_list
 from zafu.files.names import channels_of
 from zafu.files.origin import origin_of
 from zafu.section_labels import shown
@@ -57,7 +58,7 @@ def recording_facts(recording: Recording) -> dict[str, str]:
         ),
         "EEG channels": ", ".join(eeg) if 0 < len(eeg) <= 32 else str(len(eeg)),
         "Pulse channel": ", ".join(channels_of(raw, "bio")),
-        "Sampling rate": f"{rate_hz:g} Hz",
+        "Sampling rate": "" if is_beat_list(raw) else f"{rate_hz:g} Hz",
         "Reference": recording.preprocessing.reference or origin.reference or "",
         READING_NOTES: " ".join(origin.warnings),
     }

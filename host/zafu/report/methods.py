@@ -8,6 +8,7 @@ from zafu import __version__
 from zafu.analyses import registry
 from zafu.analyses.changes import BLOCKS
 from zafu.analyses.citations import MNE_2013
+from zafu.files.heartbeats import is_beat_list
 from zafu.files.names import channels_of
 from zafu.signals import verdict
 from zafu.signals.recording import Recording
@@ -21,10 +22,10 @@ def of_a_sitting(recording: Recording, settings: Mapping[str, Any], *, compared:
     raw, eeg = recording.raw, channels_of(recording.raw, "eeg")
     what = f"{len(eeg)} EEG channels ({listed(eeg, 32)})" if eeg else listed(raw.ch_names)
     kind = "simulated recording" if recording.simulated else "recording"
-    sentences = [
-        f"A {kind} of {clock_time(raw.duration)} at"
-        f" {raw.info['sfreq']:g} Hz, with {what}, was analysed with {SOFTWARE}."
-    ]
+    holding = f"at {raw.info['sfreq']:g} Hz, with {what},"
+    if is_beat_list(raw):
+        holding = "of beat intervals"
+    sentences = [f"A {kind} of {clock_time(raw.duration)} {holding} was analysed with {SOFTWARE}."]
     if found := verdict.results(recording):
         reference, mains_hz = recording.preprocessing.reference, recording.quality.mains_hz
         sentences.append(

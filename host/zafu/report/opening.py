@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from zafu.analyses import registry
+from zafu.files.heartbeats import is_beat_list
 from zafu.files.names import channels_of
 from zafu.files.origin import origin_of
 from zafu.report.changes import Changes
@@ -48,6 +49,8 @@ def opening(
 def _recorded(recording: Recording) -> str:
     raw = recording.raw
     sensors = [words for kind, words in _SENSORS.items() if channels_of(raw, kind)]
+    if is_beat_list(raw):
+        sensors.append("intervals between heartbeats")
     if eeg := channels_of(raw, "eeg"):
         sensors.insert(
             0, f"the brain's electrical activity (EEG) at {counted(len(eeg), 'electrode')}"

@@ -13,6 +13,7 @@ from zafu.analyses import registry
 from zafu.analyses.registry import CLEANING
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError, ZafuError, one_line
+from zafu.files.heartbeats import is_beat_list
 from zafu.report import changes, core_values, memory, methods, sitter, timeline, traces
 from zafu.report.easel import Easel
 from zafu.report.facts import banner, recording_facts
@@ -181,7 +182,7 @@ class _Report:
             Table(name, captions[name], rows, headings=_QUALITY_HEADINGS)
             for name, rows in verdict.tables(recording).items()
         ]
-        if tables or self._figures:
+        if tables or (self._figures and not is_beat_list(recording.raw)):
             self._quality.part, self._quality.facts = (
                 Part("", tables=tables),
                 verdict.in_words(recording),

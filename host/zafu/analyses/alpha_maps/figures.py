@@ -18,8 +18,9 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
     eeg, maps = result.details.eeg, result.details.maps
     if maps:
         yield from _clusters(eeg, maps, result.clusters)
-    if "incidence" in result.tables and (result.incidence.time_s.nunique() > 1 or not maps):
-        yield _incidence(eeg, result.incidence)
+    frames = result.tables.get("incidence")
+    if frames is not None and frames["time_s"].nunique() > 1 and frames["incidence"].any():
+        yield _incidence(eeg, frames)
 
 
 def _clusters(eeg: Outline, maps: AlphaMaps, clusters: pd.DataFrame) -> Iterator[Picture]:

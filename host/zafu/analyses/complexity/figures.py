@@ -22,7 +22,7 @@ def draw(result: Result[None]) -> Iterator[Picture]:
     if has_exponents:
         grid[0, 1].plot(places, rows["dfa_exponent"], ".", color=look.RHYTHM_COLOURS["alpha"])
         grid[0, 1].axhline(0.5, color=look.GREY, linewidth=0.8)
-        grid[0, 1].set_ylabel("Memory of alpha (exponent)")
+        grid[0, 1].set_ylabel("Fluctuation exponent")
     for axes in grid[0]:
         axes.set_xticks(range(len(sections)), map(look.section, sections))
         axes.set_xlim(-0.5, len(sections) - 0.5)

@@ -67,7 +67,7 @@ def trial_spans(
     role, folds = np.repeat(roles, lengths), np.arange(len(trials_uv)) % _FOLDS
     heights_uv = np.empty((len(names), len(trials_uv)))
     for fold in range(_FOLDS):
-        others = [trials_uv[(folds != fold) & (role == which)] for which in (1, -1)]
+        others = (trials_uv[(folds != fold) & (role == which)] for which in (1, -1))
         mean_uv, variance = _mean_and_variance(*others)
         scores = [
             _scores(times_ms, sign * mean_uv, variance, windows_ms[name])
