@@ -97,5 +97,5 @@ def test_help_recording_and_the_hall_page_import_nothing_heavy(tmp_path):
     with SimulatedKit(synthetic_subject(), fast=True) as kit:
         options = ("--port", kit.port, "--protocol", "zazen", "--duration", 12, "--out", tmp_path)
         loaded = packages_loaded("-m", "zafu", "record", *options)
-    assert "pyedflib" in loaded
+    assert "numpy" in loaded
     assert not loaded & HEAVY

@@ -1,16 +1,17 @@
-"""Writing a session's samples as BDF+, a record at a time."""
+"""Writing a session's samples as BDF+, a record at a time.
 
-import errno
+No library does this for us: edfio holds a whole recording in memory, and pyEDFlib needs a compiler
+on most platforms. The layout is EDFlib's, byte for byte, so a rebuilt session keeps its checksum.
+"""
+
 import math
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyedflib
 from numpy.typing import NDArray
 
 from zafu.sessions.session import Event, auxiliary_channels
@@ -19,6 +20,30 @@ WIDEST = 9_999_999  # what the header's eight characters hold
 _LOWEST, _HIGHEST = -(2**23), 2**23 - 1
 _MAX_ANNOTATION_SIGNALS = 64  # each holds one annotation a record
 _ANNOTATION_BYTES = 40
+_ANNOTATION_SAMPLES = 38  # of each such signal in a record: room for the times and the text
+_SAMPLE_BYTES = 3
+_BLOCK = 256  # bytes of header for the file, and again for each signal
+_TICKS_PER_S = 10_000
+_DELIMITERS = dict.fromkeys((0x00, 0x14, 0x15), " ")  # in a text, these would end its annotation
+_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # whatever the locale
+
+
+class _Signal(NamedTuple):
+    """One signal's part of the header, in the format's order."""
+
+    label: str
+    transducer: str = ""
+    unit: str = ""
+    physical_min: int = -1
+    physical_max: int = 1
+    digital_min: int = _LOWEST
+    digital_max: int = _HIGHEST
+    prefilter: str = ""
+    samples_per_record: int = _ANNOTATION_SAMPLES
+    reserved: str = ""
+
+
+_SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
 def storable_rate(rate_hz: float) -> float:
@@ -53,42 +78,37 @@ def write_bdf(
     facts: dict[str, Any],
 ) -> None:
     """Store the samples. The last record is filled out, and marked ``BAD_padding``."""
-    rate_hz = facts["rate_hz"]
-    width, record_s = Fraction(rate_hz).limit_denominator(10).as_integer_ratio()
+    width, record_s = _record_shape(facts)
     records = math.ceil(length / width)
-    annotations = [(e.sample, e.length, e.description) for e in events if e.sample < length]
+    spans = [(e.sample, e.length, e.description) for e in events if e.sample < length]
     if length % width:
-        annotations.insert(0, (length, -length % width, "BAD_padding"))
-    headers = signal_headers(facts)
-    with (
-        warnings.catch_warnings(action="ignore"),
-        pyedflib.EdfWriter(str(path), len(headers), pyedflib.FILETYPE_BDFPLUS) as writer,
-    ):
-        signals = math.ceil(len(annotations) / records)
-        writer.set_number_of_annotation_signals(min(max(signals, 1), _MAX_ANNOTATION_SIGNALS))
-        if record_s > 1:
-            writer.setDatarecordDuration(record_s)
-        writer.setSignalHeaders(headers)
-        writer.setStartdatetime(start_time(facts))
-        writer.setEquipment("Zafu_simulated" if facts["simulated"] else "Zafu")
-        record = np.zeros((len(headers), width), np.int32)
-        filled = 0
-        for values in rows:
-            block = as_counts(values, facts)
-            while len(block):
-                count = min(len(block), width - filled)
-                record[:, filled : filled + count] = block[:count].T
-                block, filled = block[count:], (filled + count) % width
-                if not filled:
-                    _write_record(writer, record)
-        if filled:
-            record[:, filled:] = record[:, filled - 1 : filled]
-            _write_record(writer, record)
-        for sample, samples, description in annotations:
-            text = description.encode()[:_ANNOTATION_BYTES].decode(errors="ignore")
-            writer.writeAnnotation(sample / rate_hz, samples / rate_hz, text)
-    if path.stat().st_size < 3 * record.size * records:  # the library does not check its close
-        raise OSError(errno.ENOSPC, "The BDF file is incomplete")
+        spans.insert(0, (length, -length % width, "BAD_padding"))
+    annotations = [_annotation(*span, facts["rate_hz"]) for span in spans]
+    per_record = min(max(math.ceil(len(annotations) / records), 1), _MAX_ANNOTATION_SIGNALS)
+    with path.open("wb") as file:
+        file.write(_header(facts, records, per_record))
+        for index, samples in enumerate(_records(rows, facts)):
+            own = annotations[index * per_record : (index + 1) * per_record]
+            file.write(samples + _annotation_signals(index * record_s, own, per_record))
+
+
+def holds(path: Path, rows: Iterable[NDArray[Any]], facts: dict[str, Any]) -> bool:
+    """Return whether a file has these samples, with the names, rate and scales of these facts."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(_BLOCK)
+            spare = int(head[252:256]) - len(_signals(facts))
+            wanted = _header(facts, math.ceil(facts["samples"] / _record_shape(facts)[0]), spare)
+            layout = slice(236, None)  # what comes before says who recorded, and when
+            if spare < 1 or (head + file.read(len(wanted) - _BLOCK))[layout] != wanted[layout]:
+                return False
+            for samples in _records(rows, facts):
+                if file.read(len(samples)) != samples:
+                    return False
+                file.read(spare * _ANNOTATION_SAMPLES * _SAMPLE_BYTES)
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 def start_time(facts: dict[str, Any]) -> datetime:
@@ -121,8 +141,12 @@ def is_whole(path: Path) -> bool:
         return False
 
 
-def signal_headers(facts: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return each signal's name, rate and scale, as pyEDFlib takes and gives them."""
+def _record_shape(facts: dict[str, Any]) -> tuple[int, int]:
+    """Return the samples of one signal in a record, and the record's length in seconds."""
+    return Fraction(facts["rate_hz"]).limit_denominator(10).as_integer_ratio()
+
+
+def _signals(facts: dict[str, Any]) -> list[_Signal]:
     eeg, others = facts["channels"], auxiliary_channels(facts)
     if (ranges := facts.get("ranges")) is None:
         range_uv = 4_500_000 // facts["gain"]
@@ -132,25 +156,68 @@ def signal_headers(facts: dict[str, Any]) -> list[dict[str, Any]]:
         *(name for name, its in facts.get("auxiliary", {}).items() if its["unit"] == "uV"),
     ]
     return [
-        _header(name, "uV" if name in volts else "", low, high, facts["rate_hz"])
+        _Signal(
+            name,
+            unit="uV" if name in volts else "",
+            physical_min=low,
+            physical_max=high,
+            samples_per_record=_record_shape(facts)[0],
+        )
         for name, (low, high) in zip([*eeg, *others], ranges, strict=True)
     ]
 
 
-def _header(label: str, unit: str, lowest: int, highest: int, rate_hz: float) -> dict[str, Any]:
-    return {
-        "label": label,
-        "dimension": unit,
-        "sample_frequency": rate_hz,
-        "physical_min": lowest,
-        "physical_max": highest,
-        "digital_min": _LOWEST,
-        "digital_max": _HIGHEST,
-        "transducer": "",
-        "prefilter": "",
-    }
+def _header(facts: dict[str, Any], records: int, annotation_signals: int) -> bytes:
+    signals = _signals(facts) + [_Signal("BDF Annotations")] * annotation_signals
+    start = start_time(facts)
+    equipment = "Zafu_simulated" if facts["simulated"] else "Zafu"
+    fields: list[tuple[object, int]] = [
+        ("X X X X", 80),  # the patient's code, sex, birthday and name are all withheld
+        (f"Startdate {start:%d}-{_MONTHS[start.month - 1]}-{start.year} X X {equipment}", 80),
+        (f"{start:%d.%m.%y%H.%M.%S}", 16),
+        (_BLOCK * (len(signals) + 1), 8),
+        ("BDF+C", 44),
+        (records, 8),
+        (_record_shape(facts)[1], 8),
+        (len(signals), 4),
+    ]
+    for values, size in zip(zip(*signals, strict=True), _SIGNAL_FIELD_BYTES, strict=True):
+        fields += [(value, size) for value in values]
+    text = "".join(str(value)[:size].ljust(size) for value, size in fields)
+    return b"\xffBIOSEMI" + text.encode("ascii", errors="replace")
 
 
-def _write_record(writer: Any, record: NDArray[np.int32]) -> None:
-    if writer.blockWriteDigitalSamples(record.ravel()) < 0:
-        raise OSError(errno.ENOSPC, "The disk took no more of the BDF file")
+def _records(rows: Iterable[NDArray[Any]], facts: dict[str, Any]) -> Iterator[bytes]:
+    """Yield the samples of each record. The last one repeats its last sample to its end."""
+    width = _record_shape(facts)[0]
+    record = np.zeros((len(_signals(facts)), width), "<i4")
+    low_bytes = record.view(np.uint8).reshape(-1, 4)[:, :_SAMPLE_BYTES]
+    filled = 0
+    for values in rows:
+        block = as_counts(values, facts)
+        while len(block):
+            count = min(len(block), width - filled)
+            record[:, filled : filled + count] = block[:count].T.clip(_LOWEST, _HIGHEST)
+            block, filled = block[count:], (filled + count) % width
+            if not filled:
+                yield low_bytes.tobytes()
+    if filled:
+        record[:, filled:] = record[:, filled - 1 : filled]
+        yield low_bytes.tobytes()
+
+
+def _annotation(sample: int, length: int, description: str, rate_hz: float) -> bytes:
+    text = description.translate(_DELIMITERS).encode()[:_ANNOTATION_BYTES].decode(errors="ignore")
+    return f"+{_seconds(sample / rate_hz)}\x15{_seconds(length / rate_hz)}\x14{text}\x14".encode()
+
+
+def _seconds(time_s: float) -> str:
+    whole, ticks = divmod(round(time_s * _TICKS_PER_S), _TICKS_PER_S)
+    return f"{whole}.{ticks:04}" if ticks else str(whole)
+
+
+def _annotation_signals(start_s: int, annotations: list[bytes], count: int) -> bytes:
+    """Return a record's annotation signals. The first opens with the record's own time."""
+    signals = annotations + [b""] * (count - len(annotations))
+    signals[0] = f"+{start_s}\x14\x14\0".encode() + signals[0]
+    return b"".join(signal.ljust(_ANNOTATION_SAMPLES * _SAMPLE_BYTES, b"\0") for signal in signals)

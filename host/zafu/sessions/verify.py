@@ -5,9 +5,6 @@ import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-import pyedflib
-
 from zafu.errors import ZafuError
 from zafu.sessions import bdf, checksums, session
 from zafu.sessions.finish import Account, read_account, working_on, write_files
@@ -109,7 +106,8 @@ def _disagreements(folder: Path, facts: dict[str, Any]) -> dict[str, str]:
         faults[FACTS_NAME] = _DISAGREES
     if _moved(folder, account):
         faults[EVENTS_NAME] = _DISAGREES
-    if not (whole and _same_samples(folder, account.facts)):
+    rows = Timeline(folder / JOURNAL_NAME, account.facts["rate_hz"]).rows(account.facts["samples"])
+    if not (whole and bdf.holds(folder / EEG_NAME, rows, account.facts)):
         faults[EEG_NAME] = _DISAGREES
     return faults
 
@@ -131,26 +129,3 @@ def _moved(folder: Path, account: Account) -> bool:
     ends = {event.sample + event.length for event in account.events if event.trial_type == "gap"}
     differing = _stored_events(folder, account) ^ set(account.events)
     return any(event.trial_type != "button" or event.sample not in ends for event in differing)
-
-
-def _scale(header: dict[str, Any]) -> list[Any]:
-    keys = ("label", "dimension", "physical_min", "physical_max", "digital_min", "digital_max")
-    return [round(header["sample_frequency"], 6), *(header[key] for key in keys)]
-
-
-def _same_samples(folder: Path, facts: dict[str, Any]) -> bool:
-    try:
-        reader = pyedflib.EdfReader(str(folder / EEG_NAME))
-    except OSError:
-        return False
-    with reader:
-        stated, wanted = reader.getSignalHeaders(), bdf.signal_headers(facts)
-        if [_scale(header) for header in stated] != [_scale(header) for header in wanted]:
-            return False
-        index = 0
-        for rows in Timeline(folder / JOURNAL_NAME, facts["rate_hz"]).rows(facts["samples"]):
-            for column, counts in enumerate(bdf.as_counts(rows, facts).T):
-                if not np.array_equal(reader.readSignal(column, index, len(rows), True), counts):
-                    return False
-            index += len(rows)
-    return True
