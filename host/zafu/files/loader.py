@@ -1,7 +1,6 @@
 """``load``: any recording as an MNE ``Raw``."""
 
 import dataclasses
-import errno
 import os
 import tempfile
 from collections.abc import Callable, Sequence
@@ -15,6 +14,7 @@ from zafu.errors import ZafuError
 from zafu.files import containers, marks
 from zafu.files.channels import looks
 from zafu.files.channels.sorting import Channels, named_channels, sort_channels
+from zafu.files.failures import explaining, own_fault, unreadable
 from zafu.files.formats import bids, bids_physio, unread, vendors
 from zafu.files.formats.edf import read_edf
 from zafu.files.formats.matlab import read_matlab
@@ -95,22 +95,10 @@ def load(
         rescale(raw, dict.fromkeys(channels_of(raw, "eeg"), options.volts) if options.volts else {})
         return _finish(raw, options, origin)
     path, origin = Path(path), Origin()
-    try:
+    with explaining(path, lambda error: unreadable(path, origin.format, error)):
         raw = _read(path, options, origin)
+    with explaining(path, lambda error: own_fault(path, error)):
         return _finish(raw, options, origin, marks_path(recording_path(path)))
-    except ZafuError:
-        raise
-    except PermissionError as error:
-        raise ZafuError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
-    except Exception as error:  # the libraries raise many kinds for a damaged file
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            raise ZafuError(
-                f"There is no room to unpack {path}. Free some, or set TMPDIR."
-            ) from error
-        detail = " ".join(str(error).split())[:200] or type(error).__name__
-        raise ZafuError(
-            f"{path} is damaged, or is not {origin.format} ({detail}). Export or copy it again."
-        ) from error
 
 
 def session_facts(path: Source) -> dict[str, Any] | None:

@@ -2,12 +2,14 @@
 
 import itertools
 from pathlib import Path
+from typing import Any
 
 import mne
 
 from zafu.errors import ZafuError
+from zafu.files.failures import explaining, own_fault, unreadable
 from zafu.files.origin import Origin
-from zafu.sessions import checksums, session
+from zafu.sessions import bdf, checksums, session
 from zafu.sessions.opening import belongs
 
 
@@ -33,11 +35,10 @@ def read_session(folder: Path, origin: Origin) -> mne.io.BaseRaw:
     if not belongs(facts, folder):
         raise ZafuError(f"The {session.FACTS_NAME} in {folder} is another session's. {cure}")
     rate_hz = facts["rate_hz"]
-    try:
-        raw = mne.io.read_raw_bdf(folder / session.EEG_NAME, stim_channel=None, verbose="error")
+    path = folder / session.EEG_NAME
+    with explaining(path, lambda error: _failure(path, facts, error, cure)):
+        raw = mne.io.read_raw_bdf(path, stim_channel=None, verbose="error")
         raw.set_annotations(None).crop(tmax=(facts["samples"] - 1) / rate_hz)
-    except Exception as error:  # MNE raises many kinds for a damaged file
-        raise ZafuError(f"{folder / session.EEG_NAME} is damaged ({error}). {cure}") from error
     kinds = dict.fromkeys(session.auxiliary_channels(facts), "misc")
     kinds |= {name: its["kind"] for name, its in facts.get("auxiliary", {}).items()}
     kinds |= {name: "bio" for name in kinds if name == "Pulse"}
@@ -69,3 +70,13 @@ def read_session(folder: Path, origin: Origin) -> mne.io.BaseRaw:
     if facts.get("clock_trusted") is False:
         raw.set_meas_date(None)
     return raw.set_annotations(annotations, emit_warning=False)
+
+
+def _failure(path: Path, facts: dict[str, Any], error: Exception, cure: str) -> ZafuError:
+    """Blame the file only if its own length or its checksum does."""
+    stored = facts.get("checksums")
+    if isinstance(stored, dict) and not checksums.changed([path], stored):
+        return own_fault(path, error)
+    if stored is None and bdf.is_whole(path):  # format 1 has no checksums
+        return unreadable(path, "BDF", error, cure)
+    return ZafuError(f"{path} is damaged ({error}). {cure}")
