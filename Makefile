@@ -3,6 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 STUBS := .venv/micropython-stubs
 EMULATOR := tools/emulator/node_modules/installed
+TESTS ?= tests/host tests/test_docs.py
 DATA ?= $(HOME)/zafu-sessions
 LISTEN ?= $(if $(COUNTRY),0.0.0.0,127.0.0.1)
 PYTEST_FLAGS ?= -n 3 --dist loadfile --no-loadscope-reorder
@@ -11,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
 .PHONY: help setup demo test system-tools kernels lint firmware flash bench bench-firmware hardware board layout \
-	setup-pi install-pi pins
+	setup-pi install-pi pins data docs test-lowest wheels
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
@@ -47,6 +48,19 @@ lint: $(INSTALLED)-dev ## Run ruff and mypy
 test: ## Lint, type-check and test
 	@$(MAKE) --no-print-directory -j4 lint $(EMULATOR) system-tools kernels
 	$(BIN)/pytest $(PYTEST_FLAGS)
+
+test-lowest: $(INSTALLED)-dev system-tools ## Test with the lowest versions that pyproject.toml allows (TESTS= picks some)
+	$(BIN)/python -m tools.lowest build/lowest
+	build/lowest/bin/python -m pytest $(PYTEST_FLAGS) -W ignore $(TESTS)
+
+wheels: $(INSTALLED)-dev ## Check that every platform can install Zafu without a compiler
+	$(BIN)/python -m tools.wheels
+
+data: $(INSTALLED) ## Fetch the public recordings that tests and benchmarks use into zafu-data
+	$(BIN)/zafu data all --out zafu-data
+
+docs: $(INSTALLED)-dev ## Build the manual as a site in build/site; a broken link fails
+	$(BIN)/python -m mkdocs build --strict
 
 kernels: $(INSTALLED)-dev
 	$(BIN)/python -m tools.kernels

@@ -13,8 +13,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from zafu import __version__
 from zafu.errors import ZafuError, one_line
+from zafu_firmware import VERSION
 
 _log = logging.getLogger("zafu")
 
@@ -30,7 +30,8 @@ def explaining(path: Path, otherwise: Callable[[Exception], ZafuError]) -> Itera
         raise ZafuError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     except MemoryError as error:
         raise ZafuError(
-            f"There is too little memory to read {path}. Close other programs, or split the file."
+            f"There may be too little memory to read {path} ({one_line(error)}). Close other"
+            " programs, or split the file."
         ) from error
     except Exception as error:
         _log.debug("Reading %s failed", path, exc_info=True)
@@ -61,6 +62,6 @@ def own_fault(path: Path, error: Exception) -> ZafuError:
 
 def _how_to_report() -> str:
     return (
-        f"report what this prints with ZAFU_DEBUG=1 (Zafu {__version__}, MNE {mne.__version__},"
+        f"report what this prints with ZAFU_DEBUG=1 (Zafu {VERSION}, MNE {mne.__version__},"
         f" NumPy {np.__version__})."
     )
