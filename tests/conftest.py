@@ -2,11 +2,13 @@ import gc
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from tools import real_data
+from zafu.datasets.catalogue import catalogue
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -27,12 +29,24 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in _LONGEST)
 
 
+class Recordings(type(Path())):
+    """A folder that skips the test which asks it for a recording that has not been fetched."""
+
+    def __truediv__(self, name):
+        path = super().__truediv__(name)
+        listed = (real_data.FOLDER / f.name for each in catalogue().values() for f in each.files)
+        if not path.exists() and any(file.is_relative_to(path) for file in listed):
+            pytest.skip(f"{path} has not been fetched. zafu data says whether it can be.")
+        return path
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public recordings."""
     if not real_data.FOLDER.is_dir():
         pytest.skip(real_data.MISSING)
-    return real_data.FOLDER
+    files = [real_data.FOLDER / f.name for each in catalogue().values() for f in each.files]
+    return real_data.FOLDER if all(map(Path.exists, files)) else Recordings(real_data.FOLDER)
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 HEAVY = {"mne", "numba", "matplotlib"}
 FLOORS = (
     "cli",
+    "desk datasets",
     "study live flashing",
     "report",
     "recording",
@@ -27,7 +28,7 @@ FLOORS = (
     "files",
     "sessions",
     "numerics",
-    "section_labels settings text wording",
+    "durations folders section_labels settings text wording",
     "errors",
 )
 """From the top down. A room may import only those on lower floors."""

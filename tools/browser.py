@@ -39,7 +39,15 @@ def _page(browser: Any, **options: Any) -> Page:
 @contextlib.contextmanager
 def served(data: Path, *source: str) -> Iterator[str]:
     """Run ``zafu serve``, by default simulated, yield its address, and end it by SIGTERM."""
-    command = ["serve", *(source or ["--simulate"]), "--http-port", "0", "--data", str(data)]
+    with serving(
+        "serve", *(source or ["--simulate"]), "--http-port", "0", "--data", str(data)
+    ) as at:
+        yield at
+
+
+@contextlib.contextmanager
+def serving(*command: str) -> Iterator[str]:
+    """Run a command of ``zafu`` that prints an address, yield that, and end it by SIGTERM."""
     with subprocess.Popen(
         [sys.executable, "-m", "zafu", *command], stdout=subprocess.PIPE, text=True
     ) as server:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from zafu.cli import load_options as given
 from zafu.cli.console import complain, errors
 from zafu.errors import ZafuError
+from zafu.folders import stem_of, unused_folder
 
 Only = Annotated[str | None, Option(metavar="NAME,NAME", help="Run only these analyses.")]
 ParameterFile = Annotated[Path | None, Option(help="A TOML file with a table for each analysis.")]
@@ -37,7 +38,9 @@ def analyze(
         list[Path],
         Argument(metavar="INPUT...", help="A session or a file. Several become one's sections."),
     ],
-    out: Annotated[Path, Option(help="The folder for the report and its tables.")],
+    out: Annotated[
+        Path | None, Option(help="The folder for the report and its tables (a new INPUT-report).")
+    ] = None,
     only: Only = None,
     parameters: ParameterFile = None,
     assignments: Assignments = None,
@@ -69,7 +72,7 @@ def analyze(
     flags |= {"cleaning.method": clean, "cleaning.exclude": _components(exclude)} | of_paper(paper)
     analyze_with_progress(
         sources,
-        out,
+        out or unused_folder(Path(), stem_of(sources[0]), "-report"),
         only=only.split(",") if only else None,
         parameters=with_flags(parameters, assignments, flags),
         baseline=baseline,

@@ -5,6 +5,8 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 EXAMPLES = {
+    "open": ["--out reports"],
+    "data": ["arithmetic", "all --out zafu-data"],
     "demo": ["--out demo", "--study --out demo-study"],
     "flash": ["--save zafu.uf2", "--drive /media/pi/RPI-RP2"],
     "check": ["--simulate", "--source brainflow:cyton --port /dev/ttyUSB0"],
@@ -12,14 +14,14 @@ EXAMPLES = {
         "--protocol zazen --participant P07 --bell --out P07",
         "--protocol alpha-vep --screened --sham 0.25 --out P08",
         "--simulate --fast --protocol thought-probes --out trial",
-        "--source lsl:actiCHamp --duration 600 --out P09",
+        "--source lsl:actiCHamp --duration 10min --out P09",
     ],
     "serve": ["--simulate", "--data sessions --host 0.0.0.0", "--source brainflow:muse_2"],
     "recover": ["P07"],
     "verify": ["/media/backup/sessions"],
     "info": ["old-recording.edf", "sitting.csv --rate 250"],
     "view": ["P07"],
-    "analyze": ["P07 --out report", "old.edf --sections rest=0-60,sitting=60-600 --out report"],
+    "analyze": ["P07 --out report", "old.edf --sections rest=0-60,sitting=1min-10min --out report"],
     "study": ["people.csv --out study"],
     "compare": ["table.csv --by group --out comparison"],
     "export": ["P07 --bids dataset --shift-days 400"],

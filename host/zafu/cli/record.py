@@ -1,15 +1,18 @@
 """``zafu record``."""
 
 import dataclasses
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from zafu.cli import load_options as given
 from zafu.cli import source_options as sources
 from zafu.cli.console import complain
+from zafu.durations import seconds_with_units
 from zafu.errors import MissingRateError, ZafuError
+from zafu.folders import unused_folder
 
 if TYPE_CHECKING:
     from zafu.recording.protocol import Protocol
@@ -18,8 +21,18 @@ if TYPE_CHECKING:
 _FLASH = "Flash (these override every section of a protocol)"
 
 
+def _duration_s(text: str) -> float:
+    try:
+        return seconds_with_units(text) or float(text)
+    except ValueError as error:
+        raise BadParameter(f"{text!r} is no duration. Write 90, 20min or 1h30min.") from error
+
+
 def record(
-    out: Annotated[Path, Option(help="A new or empty folder for the session.")],
+    out: Annotated[
+        Path | None,
+        Option(help="A new or empty folder for the session (sessions/DATE-TIME-PARTICIPANT)."),
+    ] = None,
     protocol: Annotated[
         str | None,
         Option(
@@ -29,7 +42,12 @@ def record(
         ),
     ] = None,
     duration: Annotated[
-        float | None, Option(help="Seconds of one section; with a protocol, the most to record.")
+        float | None,
+        Option(
+            parser=_duration_s,
+            metavar="TIME",
+            help="Seconds, or such as 20min. With a protocol, the most to record.",
+        ),
     ] = None,
     rate: Annotated[int | None, Option(help="250, 500, 1000 (default), 2000 or 4000.")] = None,
     gain: Annotated[int | None, Option(help="1, 2, 4, 6, 8, 12 or 24 (default).")] = None,
@@ -120,7 +138,8 @@ def record(
         own = {**chosen.options, **_given(unit=unit)}
         chosen, unit, channels = dataclasses.replace(chosen, options=own), None, None
     if not (protocol or replay or duration is not None):
-        raise ZafuError("Say what to record: --protocol NAME_OR_FILE, or --duration SECONDS.")
+        raise ZafuError("Say what to record: --protocol NAME_OR_FILE, or --duration 20min.")
+    out = out or unused_folder(Path("sessions"), f"{datetime.now():%Y-%m-%d-%H%M}-{participant}")
     require_free(out)
     if replay and rate and not file_rate and rate not in RATES_HZ:  # so it must be the file's
         file_rate, rate = rate, None

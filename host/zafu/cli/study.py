@@ -10,13 +10,17 @@ from zafu.cli import analyze as analysis
 from zafu.cli import load_options as given
 from zafu.cli.console import complain
 from zafu.errors import ZafuError
+from zafu.folders import stem_of, unused_folder
 
 
 def study(
     sheet: Annotated[
         Path, Argument(help="CSV or xlsx (participant, group, file), or a BIDS data set.")
     ],
-    out: Annotated[Path, Option(help="The folder for the report. Use it again to resume.")],
+    out: Annotated[
+        Path | None,
+        Option(help="The folder for the report (SHEET-study, beside it). Use it again to resume."),
+    ] = None,
     jobs: Annotated[int | None, Option(min=1, help="Recordings at a time (one a core).")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on Dask.")] = None,
     no_figures: Annotated[
@@ -58,6 +62,7 @@ def study(
     """Analyse many recordings, and compare groups, conditions and sections."""
     from zafu.study.run import run_study
 
+    out = out or sheet.parent / f"{stem_of(sheet)}-study"
     rows = run_study(
         sheet,
         out,
@@ -94,7 +99,9 @@ def study(
 def compare(
     table: Annotated[Path, Argument(help="CSV or xlsx, with a column for each measure.")],
     by: Annotated[str, Option(metavar="COLUMN", help="The column of groups.")],
-    out: Annotated[Path, Option(help="The folder for tests.csv and the report.")],
+    out: Annotated[
+        Path | None, Option(help="The folder for tests.csv and the report (a new TABLE-report).")
+    ] = None,
     pair: Annotated[
         str | None, Option(metavar="COLUMN", help="The column of people, for paired tests.")
     ] = None,
@@ -113,6 +120,7 @@ def compare(
     from zafu.study.sentences import in_words
     from zafu.study.tables import compare_table
 
+    out = out or unused_folder(Path(), stem_of(table), "-report")
     print(in_words(compare_table(table, by, out, pair=pair, person=person, skip=skip or ())))
     print(f"Wrote {out / 'tests.csv'} and {out / 'report.html'}")
 

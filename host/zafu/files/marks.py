@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from zafu.durations import seconds_with_units
 from zafu.errors import ZafuError
 from zafu.files.events import Section, annotated
 from zafu.files.names import channels_of
@@ -22,7 +23,7 @@ MAX_SECTIONS = 200
 _MAX_TRIGGERS = 100_000
 _WIDE_MARKS = str.maketrans("\uff0c\u3001\u060c\uff1d\uff1a\uff0d\uff0e", ",,,=:-.")
 _PHOTIC = re.compile(r"(?i)(?<![a-z])(photic|photo ?stim\w*|ips|flash)(?![a-z])")
-_INLINE = re.compile(r"\s*([^=]+?)\s*=\s*([\d.:]+)\s*[-–]\s*([\d.:]*)\s*")
+_INLINE = re.compile(r"\s*([^=]+?)\s*=\s*(\d[\w.: ]*|[.:][\d.:]*)[-–]([\w.: ]*)")
 
 
 def annotate_triggers(raw: Any, origin: Origin | None = None) -> None:
@@ -127,8 +128,17 @@ def _append(raw: Any, spans: list[Section]) -> None:
 
 def _inline(text: str, duration_s: float) -> Section:
     found = _INLINE.fullmatch(text)
-    start_s = seconds_in(found[2]) if found else None
-    end_s = (seconds_in(found[3]) if found[3] else duration_s) if found else None
-    if not found or start_s is None or end_s is None:
-        raise ZafuError(f"Cannot read {text!r} in --sections. Write: rest=0-60,sitting=1:00-21:00")
-    return Section(found[1], start_s, end_s)
+    name, start, end = (part.strip() for part in found.groups()) if found else ("", "", "")
+    start_s, end_s = _time_s(start), _time_s(end) if end else duration_s
+    if start_s is None or end_s is None:
+        raise ZafuError(f"Cannot read {text!r} in --sections. Write: rest=0-60,sitting=1min-21min")
+    if ":" not in start and seconds_in(start) and seconds_with_units(end):  # such as 5-25min
+        raise ZafuError(
+            f"{text!r} in --sections has a unit only at its end. Give the start one too."
+        )
+    return Section(name, start_s, end_s)
+
+
+def _time_s(text: str) -> float | None:
+    with_units = seconds_with_units(text)
+    return seconds_in(text) if with_units is None else with_units

@@ -12,6 +12,9 @@ from werkzeug.exceptions import HTTPException
 
 from zafu.errors import ZafuError
 
+REPORT_POLICY = (
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
+)
 _COOKIE = "zafu_token"
 _PAGE_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'"
 
@@ -67,7 +70,7 @@ def guard(app: Flask, token: str | None) -> None:
         if site not in ("none", "same-origin") or origin not in (None, request.host_url[:-1]):
             abort(403, "Requests from other sites are refused.")
         if token and not (holds(request.args.get("token")) or holds(request.cookies.get(_COOKIE))):
-            abort(401, "Open the whole address that zafu serve printed, with its token.")
+            abort(401, "Open the whole address that Zafu printed, with its token.")
         if request.method == "POST" and not request.is_json:  # which no form can send
             abort(415, "Send JSON.")
         if request.method == "POST" and request.content_length:

@@ -9,7 +9,7 @@ from flask import Flask, Response, abort, jsonify, send_file
 
 from zafu.errors import ZafuError
 from zafu.live import downloads, sounds
-from zafu.live.guard import field, guard
+from zafu.live.guard import REPORT_POLICY, field, guard
 from zafu.live.station import Station
 from zafu.recording.screening import QUESTIONS
 from zafu.settings import require
@@ -17,9 +17,6 @@ from zafu.settings import require
 MAX_BODY_BYTES = 1 << 16
 _MOST_DOWNLOADS = 3
 _NAME_CHARACTERS = 60
-_REPORT_POLICY = (
-    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
-)
 
 
 def create_app(station: Station, token: str | None = None) -> Flask:
@@ -154,7 +151,7 @@ def _after(app: Flask, station: Station) -> None:
     @app.get("/reports/<name>")
     def report(name: str) -> Response:
         response = send_file(station.archive.report(name) or abort(404, "There is no such report."))
-        response.headers["Content-Security-Policy"] = _REPORT_POLICY
+        response.headers["Content-Security-Policy"] = REPORT_POLICY
         return response
 
     @app.post("/api/shutdown")

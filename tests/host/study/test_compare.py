@@ -27,7 +27,7 @@ TABLE = pd.DataFrame(
 
 
 @pytest.mark.parametrize("form", ["plain", "european", "xlsx"])
-def test_the_published_p_values_come_back_however_the_table_was_saved(tmp_path, form):
+def test_the_p_values_of_liao_s_tables_come_back_however_the_table_was_saved(tmp_path, form):
     file = tmp_path / ("t.XLSX" if form == "xlsx" else "t.csv")
     if form == "xlsx":
         with file.open("wb") as stream:

@@ -1,4 +1,4 @@
-"""Breathing and skin conductance, which Lo 2009 names as correlates of meditation."""
+"""Breathing, and the skin conductance that Lo 2009 proposed to set beside the EEG."""
 
 import numpy as np
 from scipy import ndimage, signal
