@@ -5,7 +5,7 @@ STUBS := .venv/micropython-stubs
 EMULATOR := tools/emulator/node_modules/installed
 TESTS ?= tests/host tests/test_docs.py
 DATA ?= $(HOME)/zafu-sessions
-LISTEN ?= $(if $(COUNTRY),0.0.0.0,127.0.0.1)
+LISTEN ?= $(if $(COUNTRY)$(JOIN),0.0.0.0,127.0.0.1)
 PYTEST_FLAGS ?= -n 3 --dist loadfile --no-loadscope-reorder
 # The tests start many processes, which would each compile every module anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -103,13 +103,14 @@ setup-pi: ## On a Raspberry Pi: install Zafu, and the libraries for its header
 	$(MAKE) setup
 	tools/pi.sh header $(BIN)/python
 
-install-pi: ## On a Raspberry Pi: run the hall kit at every boot (DATA=, COUNTRY=, LISTEN=, SERVE=)
+install-pi: ## On a Raspberry Pi: run the hall kit at every boot (DATA=, COUNTRY=, JOIN=, LISTEN=, SERVE=)
 	@grep -qs 'Raspberry Pi' /proc/device-tree/model || \
 		{ echo 'This is not a Raspberry Pi. Elsewhere, run: zafu serve'; exit 1; }
 	$(MAKE) setup-pi
 	$(if $(COUNTRY),sudo raspi-config nonint do_wifi_country "$(COUNTRY)")
 	sudo "$(CURDIR)/$(BIN)/python" -B -m zafu.live.service --user "$$(id -un)" \
-		$(if $(COUNTRY),--hotspot) -- --data "$(DATA)" --host "$(LISTEN)" $(SERVE)
+		$(if $(COUNTRY),--hotspot) $(if $(JOIN),--join="$(JOIN)") \
+		-- --data "$(DATA)" --host "$(LISTEN)" $(SERVE)
 	sudo udevadm control --reload && sudo udevadm trigger --subsystem-match=tty
 	sudo systemctl daemon-reload && sudo systemctl enable zafu && sudo systemctl restart zafu
 	@echo 'For the address to bookmark, run: journalctl -u zafu | grep Open'

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 HEAVY = {"mne", "numba", "matplotlib"}
 FLOORS = (
     "cli",
-    "desk datasets",
+    "desk datasets hall",
     "study live flashing",
     "report",
     "recording",
@@ -39,6 +39,7 @@ FORBIDDEN = {
     "host": ("tools", "tests", "hardware", "zafu_firmware.rp2040"),
     "host/zafu/simulator": ("zafu.files", "zafu.sessions", "zafu.signals", "zafu.analyses"),
     "host/zafu/live": ("zafu.report", "zafu.files"),
+    "host/zafu/hall": ("zafu.report", "zafu.files", "zafu.study"),
     "host/zafu/files": ("matplotlib",),
 }
 
@@ -94,7 +95,7 @@ def packages_loaded(*arguments):
 
 def test_help_recording_and_the_hall_page_import_nothing_heavy(tmp_path):
     assert not packages_loaded("-m", "zafu", "--help") & {*HEAVY, "numpy"}
-    assert not packages_loaded("-c", "import zafu.live.web, zafu.live.panel") & HEAVY
+    assert not packages_loaded("-c", "import zafu.live.web, zafu.live.panel, zafu.hall.web") & HEAVY
     with SimulatedKit(synthetic_subject(), fast=True) as kit:
         options = ("--port", kit.port, "--protocol", "zazen", "--duration", 12, "--out", tmp_path)
         loaded = packages_loaded("-m", "zafu", "record", *options)

@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from zafu import __version__
-from zafu.cli import analyze, check, data, demo, flash, info, open, record, recover, serve, study
+from zafu.cli import (
+    analyze,
+    check,
+    data,
+    demo,
+    flash,
+    hall,
+    info,
+    open,
+    record,
+    recover,
+    serve,
+    study,
+)
 from zafu.cli.console import complain
 from zafu.cli.help import Command, Group, examples
 from zafu.errors import ZafuError
@@ -21,7 +34,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (open, demo, data, flash, check, record, serve, recover, info, analyze, study):
+for module in (open, demo, data, flash, check, record, serve, hall, recover, info, analyze, study):
     for command in module.COMMANDS:
         app.command(cls=Command, epilog=examples(command.__name__))(command)
 

@@ -17,6 +17,7 @@ EXAMPLES = {
         "--source lsl:actiCHamp --duration 10min --out P09",
     ],
     "serve": ["--simulate", "--data sessions --host 0.0.0.0", "--source brainflow:muse_2"],
+    "hall": ["--simulate 6", "hall.toml --data sessions --host 0.0.0.0"],
     "recover": ["P07"],
     "verify": ["/media/backup/sessions"],
     "info": ["old-recording.edf", "sitting.csv --rate 250"],

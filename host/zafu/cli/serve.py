@@ -1,17 +1,22 @@
 """``zafu serve``."""
 
 import contextlib
+import dataclasses
 import signal
-import socket
-import sys
+import threading
+import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from zafu.cli import source_options as sources
 from zafu.cli.console import complain
-from zafu.errors import ZafuError
+
+if TYPE_CHECKING:
+    from zafu.live.station import Station
+
+_THREADS = 8  # so that downloads leave some for a Stop
 
 
 def serve(
@@ -31,50 +36,42 @@ def serve(
     channels: sources.Channels = None,
     spi: sources.Spi = sources.PIEEG,
     simulate: sources.Simulate = False,
+    clock_error: Annotated[float | None, Option(hidden=True, min=-0.02, max=0.02)] = None,
+    leave_after_s: Annotated[float, Option(hidden=True)] = 0,
 ) -> None:
     """Run the hall page. Interrupted sessions are recovered first."""
-    import waitress
-
+    from zafu.live import listening
     from zafu.live.guard import is_loopback, stored_token
     from zafu.live.panel import Panel, running
     from zafu.live.station import Station
-    from zafu.live.web import MAX_BODY_BYTES, create_app
+    from zafu.live.web import create_app
     from zafu.recording.protocol import load_protocol
 
     chosen = sources.chosen_source(source, port, simulate, spi, options=option, channels=channels)
+    chosen = dataclasses.replace(chosen, clock_error=clock_error)
     sources.require_kit_names(chosen)
     series_ohm = None if series_kohm is None else 1e3 * series_kohm
     station = Station(chosen, data, lsl=lsl, series_ohm=series_ohm)
     if station.storage_warning:
         complain(station.storage_warning)
     token = None if is_loopback(host) else stored_token(station.archive.folder)
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, http_port), family=family)
-    except OSError as error:
-        raise ZafuError(
-            f"Cannot listen on {host}:{http_port}: {error.strerror}. Check --host and --http-port."
-        ) from error
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    if hasattr(signal, "SIGHUP"):
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    listener = listening.listen(host, http_port)
     with contextlib.ExitStack() as stack:
         if panel:
             stack.enter_context(running(Panel(station, load_protocol(protocol), bell=bell)))
         stack.enter_context(station)  # left first, so the LED shows a sitting being saved
-        server = waitress.create_server(
-            create_app(station, token),
-            sockets=[listener],
-            threads=8,  # so that downloads leave some for a Stop
-            max_request_body_size=MAX_BODY_BYTES,
-        )
-        name = f"{socket.gethostname()}.local" if host in ("0.0.0.0", "::") else host
-        name = f"[{name}]" if ":" in name else name
-        query = f"?token={token}" if token else ""
-        print(f"Open http://{name}:{listener.getsockname()[1]}/{query}", flush=True)
-        server.run()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.SIG_IGN)
+        if leave_after_s:
+            threading.Thread(
+                target=_leave_if_forsaken, args=(station, leave_after_s), daemon=True
+            ).start()
+        listening.run(create_app(station, token), listener, host, token, _THREADS)
+
+
+def _leave_if_forsaken(station: "Station", patience_s: float) -> None:
+    """End a seat whose hall has gone for good, once it has nothing to record."""
+    while station.phase != "idle" or time.monotonic() - station.asked_s < patience_s:
+        time.sleep(1)
+    signal.raise_signal(signal.SIGTERM)
 
 
 COMMANDS = (serve,)

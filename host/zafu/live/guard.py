@@ -1,5 +1,6 @@
 """Who may use the hall page, and what its requests may hold."""
 
+import hashlib
 import ipaddress
 import os
 import secrets
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import segno
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
@@ -15,8 +17,15 @@ from zafu.errors import ZafuError
 REPORT_POLICY = (
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
 )
+MAX_BODY_BYTES = 1 << 16
 _COOKIE = "zafu_token"
+_TOKEN_FORM = Path(__file__).with_name("static") / "token.html"
+_FORM_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
 _PAGE_POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'"
+
+
+class NotYetError(ZafuError):
+    """The request is sound, and should be made again in a moment."""
 
 
 def is_loopback(host: str) -> bool:
@@ -54,11 +63,21 @@ def field(name: str, kind: type, default: Any = None) -> Any:
     return value
 
 
+def fields(*names: str) -> dict[str, Any]:
+    """Return those of these values that the request holds, for a dataclass to check."""
+    field("", str)
+    return {name: value for name, value in request.get_json().items() if name in names}
+
+
 def guard(app: Flask, token: str | None) -> None:
     """Put every route behind the token and the checks of origin."""
+    # A browser shares cookies among a computer's ports, so each token has a name of its own.
+    cookie = f"{_COOKIE}_{hashlib.sha256((token or '').encode()).hexdigest()[:8]}"
 
     def holds(offered: str | None) -> bool:
-        return bool(token and offered and secrets.compare_digest(offered.encode(), token.encode()))
+        return bool(
+            token and offered and secrets.compare_digest(offered.strip().encode(), token.encode())
+        )
 
     @app.before_request
     def admit() -> None:
@@ -69,7 +88,8 @@ def guard(app: Flask, token: str | None) -> None:
         site = request.headers.get("Sec-Fetch-Site", "none")
         if site not in ("none", "same-origin") or origin not in (None, request.host_url[:-1]):
             abort(403, "Requests from other sites are refused.")
-        if token and not (holds(request.args.get("token")) or holds(request.cookies.get(_COOKIE))):
+        offers = (request.args.get("token"), *map(request.cookies.get, (cookie, _COOKIE)))
+        if token and not any(map(holds, offers)):
             abort(401, "Open the whole address that Zafu printed, with its token.")
         if request.method == "POST" and not request.is_json:  # which no form can send
             abort(415, "Send JSON.")
@@ -79,7 +99,7 @@ def guard(app: Flask, token: str | None) -> None:
     @app.after_request
     def protect(response: Response) -> Response:
         if token and holds(request.args.get("token")):
-            response.set_cookie(_COOKIE, token, 365 * 86400, httponly=True, samesite="Strict")
+            response.set_cookie(cookie, token, 365 * 86400, httponly=True, samesite="Strict")
         response.headers.setdefault("Content-Security-Policy", _PAGE_POLICY)
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
@@ -88,7 +108,7 @@ def guard(app: Flask, token: str | None) -> None:
 
     @app.errorhandler(ZafuError)
     def refuse(error: ZafuError) -> tuple[Response, int]:
-        return jsonify({"error": str(error)}), 400
+        return jsonify({"error": str(error)}), 503 if isinstance(error, NotYetError) else 400
 
     @app.errorhandler(OSError)
     def blame_the_disk(error: OSError) -> tuple[Response, int]:
@@ -96,4 +116,20 @@ def guard(app: Flask, token: str | None) -> None:
 
     @app.errorhandler(HTTPException)
     def explain(error: HTTPException) -> tuple[Response, int]:
+        if error.code == 401 and request.method == "GET" and not request.path.startswith("/api/"):
+            return _token_form(wrong="token" in request.args), 401
         return jsonify({"error": error.description}), error.code or 500
+
+
+def invitation(token: str | None) -> dict[str, str | None]:
+    """Return a QR code that opens this page on another phone, if another phone can reach it."""
+    address = f"{request.host_url}?token={token}"
+    code = segno.make_qr(address).svg_data_uri(scale=6, light="#fff") if token else None
+    return {"qr": code}
+
+
+def _token_form(*, wrong: bool) -> Response:
+    page = _TOKEN_FORM.read_text(encoding="utf-8")
+    response = Response(page.replace(" hidden>", ">") if wrong else page, mimetype="text/html")
+    response.headers["Content-Security-Policy"] = _FORM_POLICY
+    return response

@@ -1,6 +1,7 @@
 """The self-test and the live impedances, as the hall page follows them."""
 
 import dataclasses
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -21,6 +22,7 @@ class Inspection:
         self._series_ohm = series_ohm
         self._findings: dict[tuple[str, bool], Finding] = {}
         self._whole = False
+        self._found_s = time.monotonic()
 
     def state(self) -> dict[str, Any]:
         """Return the findings so far. A self-test that was broken off is not ``whole``."""
@@ -28,12 +30,19 @@ class Inspection:
         how = {"running": self.running, "live": self._live, "whole": self._whole}
         return how | {"findings": findings}
 
+    def facts(self) -> dict[str, Any]:
+        """Return the findings, and their age, for the session that follows."""
+        age_s, found = round(time.monotonic() - self._found_s), self.state()["findings"]
+        record = {"age_s": age_s, "whole": self._whole, "findings": found}
+        return {"impedances" if self._live else "self_test": record} if found else {}
+
     def run(self, wanted: Callable[[], bool], watched: Callable[[], bool]) -> None:
         """Test until done, or no longer wanted."""
         try:
             with self._source.open() as kit:
                 for finding in self._tests(kit):
                     self._findings[finding.name, finding.channel] = finding
+                    self._found_s = time.monotonic()
                     if not (self.running and wanted() and (watched() or not self._live)):
                         return
             self._whole = True

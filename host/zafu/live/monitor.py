@@ -15,7 +15,7 @@ from zafu.analyses.rhythms import RhythmStream
 from zafu.recording import contact
 from zafu.recording.protocol import Protocol
 from zafu.recording.status import Observer
-from zafu.sessions.frames import Frame, unpack
+from zafu.sessions.frames import Frame, Samples, unpack
 from zafu.sources.amplifier import Layout
 from zafu.sources.kit import kit_layout
 
@@ -82,6 +82,14 @@ class Monitor(Observer):
                 self._view = self._drawn([frame for _, frame in frames], judged or fresh)
             return self._view
 
+    def electrodes(self) -> dict[str, str] | None:
+        """Return each electrode's state over the last second, with none of the work of drawing."""
+        frames, (arrived_s, end), layout = list(self._frames.copy()), self._arrived, self.layout
+        judged = [frame for start, frame in frames if start >= end - _JUDGED_S * layout.rate_hz]
+        if len(judged) < 2 or time.monotonic() - arrived_s > _STALE_S:
+            return None
+        return dict(zip(layout.channels, _states(unpack(judged), layout), strict=True))
+
     def _drawn(self, frames: list[Frame], judged: list[Frame]) -> dict[str, Any]:
         samples, layout = unpack(frames), self.layout
         eeg_uv = contact.microvolts(samples, layout)
@@ -91,11 +99,7 @@ class Monitor(Observer):
         traces_uv = signal.sosfilt(self._band, eeg_uv - eeg_uv[:, :1])[:, shown]
         sizes_uv = np.ptp(traces_uv[:, -round(layout.rate_hz / step) :], axis=1)
         latest = unpack(judged)
-        found = (
-            contact.electrode_states(latest, layout)
-            if latest.sound.any()
-            else ["flat"] * len(eeg_uv)
-        )
+        found = _states(latest, layout)
         mains_uv = contact.mains_uv(contact.microvolts(latest, layout), layout.rate_hz)
         states = np.where((np.array(found) == "good") & (sizes_uv > _NOISY_UV), "noisy", found)
         shares = self._rhythms.shares_percent()
@@ -117,6 +121,12 @@ class Monitor(Observer):
                 for name, percent in shares.items()
             },
         }
+
+
+def _states(samples: Samples, layout: Layout) -> list[str]:
+    if not samples.sound.any():
+        return ["flat"] * len(layout.channels)
+    return list(contact.electrode_states(samples, layout))
 
 
 def _spectrum(eeg_uv: NDArray[np.float64], rate_hz: float) -> dict[str, list[float]] | None:

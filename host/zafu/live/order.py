@@ -10,6 +10,7 @@ from typing import Any
 
 from zafu.errors import ZafuError
 from zafu.live.archive import Archive
+from zafu.live.following import NO_FLASH_IN_A_HALL
 from zafu.live.monitor import Monitor
 from zafu.recording import screening
 from zafu.recording.computer import WallClock
@@ -18,6 +19,7 @@ from zafu.recording.protocol import Protocol
 from zafu.recording.recorder import Recorder
 from zafu.recording.rehearsal import answering_subject
 from zafu.recording.status import Observer
+from zafu.recording.timekeeping import Lead
 from zafu.sessions.finish import cut_short_sentence
 from zafu.sessions.session import CUT_SHORT
 from zafu.settings import require
@@ -41,6 +43,9 @@ class Order:
     recorder: Recorder | None = None
     player: Observer | None = None
     stopped: bool = False
+    about: dict[str, Any] = field(default_factory=dict)
+    """More for ``session.json``: the person's form, and the tests before the sitting."""
+    lead: Lead | None = None
     _over: bool = False
     _requests: set[str] = field(default_factory=set)
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -48,9 +53,12 @@ class Order:
     def fit(self, source: Source) -> None:
         """Adapt the protocol to the source, and refuse what may not start."""
         protocol = self.protocol
-        if source.name == "spi":
-            rate_hz = source.fixed_rate_hz or 0
-            protocol = dataclasses.replace(protocol.without_sphygmograms(), rate_hz=rate_hz)
+        if self.lead and protocol.flashes:
+            raise ZafuError(NO_FLASH_IN_A_HALL)
+        if source.fixed_rate_hz:
+            protocol = dataclasses.replace(protocol, rate_hz=source.fixed_rate_hz)
+        if source.name == "spi" and not self.lead:
+            protocol = protocol.without_sphygmograms()
         if source.channels and not source.is_foreign:
             protocol = protocol.changed({}, source.channels)
         require_permission(protocol, source.name, screened=True)
@@ -62,7 +70,7 @@ class Order:
         if protocol.flashes and not self.screened:
             raise ZafuError(objection)
         require(self.sound in SOUNDS, "sound", self.sound[:40], "phone, computer or off")
-        if protocol.probes and self.sound == "off":
+        if protocol.probes and self.sound == "off" and not self.lead:
             raise ZafuError("Thought probes are tones, so this protocol needs a sound.")
         require_participant_code(self.participant)
         self.protocol = protocol
@@ -82,8 +90,14 @@ class Order:
 
             observers.append(LslOutlets(self.protocol, on_kit=not source.is_foreign))
         seed = secrets.randbelow(2**24)
-        about = {"sound": self.sound, "screening": screening.answered(self.answers or {})}
-        inputs = answering_subject(self.protocol, seed) if source.simulate else None
+        answers = screening.answered(self.answers or {})
+        about = {"sound": self.sound, "screening": answers, "sitting": self.name, **self.about}
+        inputs = (
+            answering_subject(self.protocol, seed, source.clock_error) if source.simulate else None
+        )
+        if lead := self.lead:
+            about |= {"sound": "hall", "hall": {"sitting": lead.sitting, "seat": lead.seat}}
+            seed = lead.seed
         with source.open(inputs) as kit:
             folder = archive.new_folder(self.participant, clock.read()[0])
             try:
@@ -97,6 +111,7 @@ class Order:
                     observers=observers,
                     about=about,
                     wall_clock=clock,
+                    lead=self.lead,
                 )
             finally:
                 with contextlib.suppress(OSError):
@@ -115,7 +130,7 @@ class Order:
         """Return what the page shows of the request."""
         asked = {"name": self.name, "participant": self.participant, "sound": self.sound}
         protocol = {"protocol": self.protocol.name, "probes": self.protocol.probes}
-        return asked | protocol | {"request": self.request}
+        return asked | protocol | {"request": self.request, "hall": self.lead and self.lead.sitting}
 
     def progress(self, monitor: Monitor) -> dict[str, Any] | None:
         """Return the recorder's status, with the times at which cues and sounds are due."""
@@ -147,6 +162,15 @@ class Order:
                 self.recorder.mark(value, trial_type, at_s)
                 if self._over:
                     self._store_late(archive)
+                self._requests.update([request] if request else [])
+
+    def keep_time(self, action: str, by_s: float, section: str | None, request: str) -> None:
+        """Move the present section's end once, however often the request is repeated."""
+        if self.recorder is None:
+            raise ZafuError("Nothing is being recorded.")
+        with self._lock:
+            if request not in self._requests:
+                self.recorder.keep_time(action, by_s, section)
                 self._requests.update([request] if request else [])
 
     def end(self, archive: Archive) -> None:

@@ -57,30 +57,37 @@ def rule() -> str:
     )
 
 
-def hotspot(password: str) -> str:
-    """Return NetworkManager's profile. It is read at the next boot, so no shell is cut."""
+def hotspot(password: str, *, join: bool = False) -> str:
+    """Return NetworkManager's profile. It is read at the next boot, so no shell is cut.
+
+    A Pi that is to ``join`` uses another's hotspot, as a hall's seats do.
+    """
+    shared = f"method=shared\naddress1={HOTSPOT_ADDRESS}/24"
     return f"""\
 [connection]
 id=zafu-hotspot
 type=wifi
 autoconnect=true
 autoconnect-priority=100
+autoconnect-retries=0
 
 [wifi]
-mode=ap
+mode={"infrastructure" if join else "ap"}
 band=bg
 ssid=zafu
+powersave=2
 
 [wifi-security]
 key-mgmt=wpa-psk
 proto=rsn
 pairwise=ccmp
 group=ccmp
+# Protected management frames are off, or a small Pi's hotspot may not start.
+pmf=1
 psk={password}
 
 [ipv4]
-method=shared
-address1={HOTSPOT_ADDRESS}/24
+{"method=auto" if join else shared}
 
 [ipv6]
 method=disabled
@@ -102,14 +109,15 @@ def resolved(arguments: list[str], user: str) -> list[str]:
     return words
 
 
-def _write_hotspot(path: Path) -> None:
+def _write_hotspot(path: Path, join: str | None) -> None:
     """Write the profile, which only root may read. A phone's password stays valid."""
     known = re.search("^psk=(.+)$", path.read_text(), re.MULTILINE) if path.exists() else None
-    password = known[1] if known else secrets.token_hex(6)
+    password = join or (known[1] if known else secrets.token_hex(6))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.touch(0o600)
-    path.write_text(hotspot(password), encoding="utf-8")
-    print(f"From the next boot, the Pi offers the Wi-Fi network zafu, password {password}")
+    path.write_text(hotspot(password, join=bool(join)), encoding="utf-8")
+    does = "joins" if join else "offers"
+    print(f"From the next boot, the Pi {does} the Wi-Fi network zafu, password {password}")
 
 
 def _write_sudo_rule(path: Path, user: str) -> None:
@@ -135,15 +143,18 @@ def main() -> None:
     parser.add_argument("--root", type=Path, default=Path("/"))
     parser.add_argument("--user", required=True)
     parser.add_argument("--hotspot", action="store_true")
+    parser.add_argument("--join", metavar="PASSWORD", help="Join a hall's hotspot instead")
     parser.add_argument("serve", nargs="*", help="Arguments for zafu serve, after --")
     options = parser.parse_args()
+    if options.join is not None and not re.fullmatch(r"[!-\[\]-~]{8,63}", options.join):
+        parser.error("--join takes the password that the hall's Pi printed.")
     serve = resolved(options.serve, options.user)
     data = Path([word for at, word in enumerate(serve[1:]) if serve[at] == "--data"][-1])
     print(f"Sessions go to {data}")
     if warning := ram_warning(data):
         print(f"WARNING: {warning}", file=sys.stderr)
-    if options.hotspot:
-        _write_hotspot(options.root / HOTSPOT_PATH)
+    if options.hotspot or options.join:
+        _write_hotspot(options.root / HOTSPOT_PATH, options.join)
     for name, text in ((UNIT_PATH, unit(options.user, serve)), (RULE_PATH, rule())):
         path = options.root / name
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -72,6 +72,11 @@ class Player(Observer):
             self._sounded = due[-1].sample
             self._sound(due[-1].value)
 
+    def try_bell(self) -> None:
+        """Ring once, outside any sitting."""
+        playing = _started(self._command, self._folder / "section.wav")
+        threading.Thread(target=self._tidy, args=(playing,)).start()
+
     def _sound(self, name: str) -> None:
         if name != "tone" and not self._bells:
             return

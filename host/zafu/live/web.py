@@ -1,30 +1,32 @@
 """The hall page's routes."""
 
-import threading
-from datetime import datetime
+import itertools
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from flask import Flask, Response, abort, jsonify, send_file
+from flask import Flask, Response, abort, jsonify, render_template, request, send_file
 
 from zafu.errors import ZafuError
-from zafu.live import downloads, sounds
-from zafu.live.guard import REPORT_POLICY, field, guard
+from zafu.live import downloads, routes
+from zafu.live.following import HallWord
+from zafu.live.guard import MAX_BODY_BYTES, REPORT_POLICY, field, fields
+from zafu.live.sheet import SHEET_NAME, study_sheet
 from zafu.live.station import Station
+from zafu.recording.forms import Form
 from zafu.recording.screening import QUESTIONS
-from zafu.settings import require
+from zafu.settings import from_table
 
-MAX_BODY_BYTES = 1 << 16
-_MOST_DOWNLOADS = 3
-_NAME_CHARACTERS = 60
+__all__ = ["MAX_BODY_BYTES", "create_app"]
+_FORM = ("group", "visit", "consent", "answers")
+_REPORT_HEADERS = {"Content-Security-Policy": REPORT_POLICY}
+_OWN_LINK = re.compile(r'href="(?!#|[a-z]+:)')
 
 
 def create_app(station: Station, token: str | None = None) -> Flask:
     """Return the application. Without a token it answers only to this computer's own names."""
-    app = Flask(__name__)
-    app.config["MAX_CONTENT_LENGTH"] = MAX_BODY_BYTES
-    app.json.sort_keys = False  # type: ignore[attr-defined]
-    guard(app, token)
+    app = routes.guarded_app(station, token)
     for add_routes in (_before, _during, _after, _downloads):
         add_routes(app, station)
     return app
@@ -32,22 +34,8 @@ def create_app(station: Station, token: str | None = None) -> Flask:
 
 def _before(app: Flask, station: Station) -> None:
     @app.get("/")
-    def page() -> Response:
-        return app.send_static_file("index.html")
-
-    @app.get("/api/state")
-    def state() -> Response:
-        return jsonify(station.state())
-
-    @app.get("/api/protocols")
-    def protocols() -> Response:
-        return jsonify(
-            [
-                {"name": name, "description": p.description, "flashes": p.flashes}
-                | {"duration_s": p.duration_s, "cues": any(s.trials for s in p.section)}
-                for name, p in station.protocols().items()
-            ]
-        )
+    def page() -> str:
+        return render_template("seat.html")
 
     @app.get("/api/screening")
     def questions() -> Response:
@@ -58,74 +46,44 @@ def _before(app: Flask, station: Station) -> None:
         found = station.check(live=field("live", bool, False), stop=field("stop", bool, False))
         return jsonify(found or {})
 
-    @app.post("/api/clock")
-    def clock() -> Response:
-        text = field("time", str, "")
-        try:
-            now = datetime.fromisoformat(text)
-        except ValueError as error:
-            raise ZafuError("Give the time as 2027-01-31T09:00:00+02:00.") from error
-        require(now.tzinfo is not None, "The time", text, "given with its zone")
-        station.health.clock.tell(now)
-        station.health.forget()
-        return jsonify({})
-
     @app.post("/api/start")
     def start() -> Response:
-        protocol = station.protocols().get(field("protocol", str, ""))
-        if protocol is None:
-            raise ZafuError("Pick one of the listed protocols.")
-        if not field("flash", bool, True):
-            protocol = protocol.changed({"flash": "off"}, protocol.channels)
+        protocol = routes.chosen_protocol(station)
+        form = from_table(Form, fields(*_FORM), "The form")
         name = station.start(
             protocol,
             field("participant", str, "").strip(),
             screened=field("screened", bool, False),
             answers=field("screening", dict),
             sound=field("sound", str, "phone"),
-            request=field("request", str, "")[:100],
+            request=routes.request_name(),
+            about=form.facts(protocol.question, protocol.consent),
         )
         return jsonify({"sitting": name})
 
 
 def _during(app: Flask, station: Station) -> None:
-    def store(value: str, trial_type: str) -> Response:
-        sitting, request = field("sitting", str, ""), field("request", str, "")[:100]
-        station.mark(value, trial_type, sitting=sitting, at_s=field("at_s", float), request=request)
-        return jsonify({})
+    def store(value: str, trial_type: str) -> None:
+        asked = {"sitting": field("sitting", str, ""), "request": routes.request_name()}
+        if (hall_s := field("hall_s", float)) is None:
+            station.mark(value, trial_type, at_s=field("at_s", float), **asked)
+        else:
+            station.mark_for_hall(value, trial_type, hall_s=hall_s, **asked)
 
-    @app.post("/api/mark")
-    def mark() -> Response:
-        name = field("name", str, "").strip()
-        require(len(name) <= _NAME_CHARACTERS, "A mark's length", len(name), "60 at most")
-        return store(name, "mark") if name else store("mark", "cue")
+    routes.add_marks(app, store)
 
-    @app.post("/api/note")
-    def note() -> Response:
-        return store(field("text", str, ""), "note")
+    @app.get("/api/time")
+    def times() -> Response:
+        return jsonify(station.times())
 
-    @app.post("/api/bell")
-    def bell() -> Response:
-        name = field("name", str, "")
-        require(name in sounds.BELLS, "The bell", name[:40], " or ".join(sounds.BELLS))
-        return store(name, "bell")
+    @app.get("/api/glance")
+    def glance() -> Response:
+        return jsonify(station.glance(watched="watched" in request.args))
 
-    @app.post("/api/answer")
-    def answer() -> Response:
-        button = field("button", int)
-        require(button in (1, 2), "The button", button, "1 or 2")
-        return store(str(button), "button")
-
-    @app.post("/api/stop")
-    def stop() -> Response:
-        station.stop(field("sitting", str, ""))
-        return jsonify({})
-
-    @app.get("/sounds/<name>.wav")
-    def sound(name: str) -> Response:
-        if name not in sounds.NAMES:
-            abort(404, "There is no such sound.")
-        return Response(sounds.wav(name), mimetype="audio/wav")
+    @app.post("/api/follow")
+    def follow() -> Response:
+        word = from_table(HallWord, request.get_json(), "The hall's request")
+        return jsonify({"done": station.follow(word)})
 
 
 def _after(app: Flask, station: Station) -> None:
@@ -137,9 +95,15 @@ def _after(app: Flask, station: Station) -> None:
     def amend() -> Response:
         changes = field("participant", str), field("interview", str)
         old = field("session", str, "")
-        new = station.archive.correct(old, *changes)
+        new = station.archive.correct(old, *changes, fields(*_FORM))
         station.message = station.message.replace(f" {old}:", f" {new}:")
         return jsonify({"name": new})
+
+    @app.post("/api/restore")
+    def restore() -> Response:
+        station.archive.restore(field("session", str, ""))
+        station.message, station.failed = "The rescued sitting is back in the data folder.", False
+        return jsonify({})
 
     @app.post("/api/report")
     def make_report() -> Response:
@@ -150,8 +114,16 @@ def _after(app: Flask, station: Station) -> None:
 
     @app.get("/reports/<name>")
     def report(name: str) -> Response:
-        response = send_file(station.archive.report(name) or abort(404, "There is no such report."))
-        response.headers["Content-Security-Policy"] = REPORT_POLICY
+        page = station.archive.report(name) or abort(404, "There is no such report.")
+        # The page is served one level above its own folder, where its tables are.
+        text = _OWN_LINK.sub(f'href="{quote(name, safe="")}/', page.read_text(encoding="utf-8"))
+        return Response(text, mimetype="text/html", headers=_REPORT_HEADERS)
+
+    @app.get("/reports/<name>/<path:file>")
+    def report_file(name: str, file: str) -> Response:
+        path = station.archive.report(name, file) or abort(404, "The report has no such file.")
+        response = send_file(path)
+        response.headers.update(_REPORT_HEADERS)
         return response
 
     @app.post("/api/shutdown")
@@ -161,38 +133,49 @@ def _after(app: Flask, station: Station) -> None:
 
 
 def _downloads(app: Flask, station: Station) -> None:
-    places = threading.Semaphore(_MOST_DOWNLOADS)
+    zips = downloads.Downloads()
 
-    def zipped(name: str, *, tables: bool) -> Response:
+    def resting(name: str) -> Path:
         try:
             folder = station.archive.find(name)
         except ZafuError as error:
             abort(404, str(error))
         if station.is_recording(folder):
             raise ZafuError("That session is still being recorded.")
-        reported = station.archive.row(folder)["report"] == "ready"
-        files: list[Path] = downloads.session_files(folder, report=reported)
-        files = downloads.tables_among(files) if tables else files
-        if not places.acquire(blocking=False):
-            abort(429, "Other downloads are running. Wait for one to end.")
-        response = Response(downloads.zipped(folder, files), mimetype="application/zip")
-        response.call_on_close(places.release)
-        return _named(response, f"{folder.name}{'-tables' * tables}.zip")
+        return folder
 
     @app.get("/sessions/<name>.zip")
     def session(name: str) -> Response:
-        return zipped(name, tables=False)
+        folder = resting(name)
+        members = downloads.session_members(station.archive, folder)
+        return zips.response(members, f"{folder.name}.zip")
 
     @app.get("/tables/<name>.zip")
     def tables(name: str) -> Response:
-        return zipped(name, tables=True)
+        folder = resting(name)
+        reported = station.archive.row(folder)["report"] == "ready"
+        files = downloads.tables_among(downloads.session_files(folder, report=reported))
+        facts = downloads.shareable_facts(folder)
+        members = itertools.chain([facts], downloads.file_members(folder, files))
+        return zips.response(members, f"{folder.name}-tables.zip")
 
     @app.get("/sessions.csv")
     def sheet() -> Response:
-        rows = downloads.study_sheet(station.archive.listing())
-        return _named(Response(rows, mimetype="text/csv"), "sessions.csv")
+        rows = study_sheet(station.archive.listing())
+        return downloads.named(Response(rows, mimetype="text/csv"), SHEET_NAME)
 
+    @app.get("/all.zip")
+    def everything() -> Response:
+        archive = station.archive
+        rows = [
+            r for r in archive.listing() if not station.is_recording(archive.folder / r["name"])
+        ]
 
-def _named(response: Response, name: str) -> Response:
-    response.headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
-    return response
+        def members() -> Iterator[downloads.Member]:
+            yield downloads.text_member(
+                SHEET_NAME, study_sheet([r for r in rows if r["duration_s"]])
+            )
+            for row in rows:
+                yield from downloads.session_members(archive, archive.find(row["name"]))
+
+        return zips.response(members(), "sessions.zip")

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from shared_dsp.rules import PHASE_BANDS, PHASE_NAMES, RATES_HZ
 from zafu.errors import ZafuError
+from zafu.recording.forms import Question, require_distinct
 from zafu.sessions.session import AUXILIARY_CHANNELS, MONTAGE
 from zafu.settings import from_table, require
 from zafu.text import read_toml
@@ -165,10 +166,15 @@ class Protocol:
     """The section against which the others are set. By default the first."""
     primary: tuple[str, ...] = ()
     """The measures that the sitting is meant to test, named before it is recorded."""
+    question: tuple[Question, ...] = ()
+    consent: str = ""
+    """The words to which a sitter must agree before a page starts the sitting."""
 
     def __post_init__(self) -> None:
         require(is_one_line(self.name, 100), "name", self.name, "one line")
         require(len(self.description) <= 1000, "description", "long", "1000 characters at most")
+        require(len(self.consent) <= 4000, "consent", "long", "4000 characters at most")
+        require_distinct(self.question)
         require(self.rate_hz in RATES_HZ, "rate", self.rate_hz, f"one of {RATES_HZ}")
         require(self.gain in ads1299.GAINS, "gain", self.gain, f"one of {ads1299.GAINS}")
         names = [name.lower() for name in (*self.channels, *AUXILIARY_CHANNELS)]

@@ -21,8 +21,10 @@ from zafu.recording.schedule import Schedule
 from zafu.recording.sitting import Sitting
 from zafu.recording.status import Observer, Status
 from zafu.recording.steering import Steering, with_known_rules
+from zafu.recording.timekeeping import Lead, Timekeeping
 from zafu.sessions import session
 from zafu.sessions.finish import finish
+from zafu.sessions.journal import JournalWriter
 from zafu.sessions.opening import note_facts
 from zafu.sessions.session import Event
 from zafu.settings import require
@@ -32,6 +34,13 @@ from zafu.wording import as_one_line
 __all__ = ["Recorder", "require_participant_code", "require_permission"]
 _RETRY_S = 0.25
 _MARK_CHARACTERS = 2000
+
+
+def checked_text(value: str) -> str:
+    """Return a mark or a note on one line, or refuse its length."""
+    value, wanted = as_one_line(value), f"1 to {_MARK_CHARACTERS} characters"
+    require(0 < len(value) <= _MARK_CHARACTERS, "The text's length", len(value), wanted)
+    return value
 
 
 class Recorder:
@@ -51,6 +60,8 @@ class Recorder:
         Cuts the protocol short, after any sphygmograms that the source cannot take have gone.
     about
         More for ``session.json``, such as the screening.
+    lead
+        The hall whose timetable the sections follow.
     """
 
     def __init__(
@@ -67,6 +78,7 @@ class Recorder:
         most_s: float | None = None,
         about: Mapping[str, Any] | None = None,
         wall_clock: computer.WallClock | None = None,
+        lead: Lead | None = None,
     ) -> None:
         self._may_flash = screened or kit.simulated
         require_permission(protocol, kit.board, screened=self._may_flash)
@@ -77,6 +89,9 @@ class Recorder:
         self._protocol = protocol
         self._observers = observers
         self._most_s = most_s
+        self._lead = lead
+        self._timekeeping: Timekeeping | None = None
+        self.journal: JournalWriter | None = None
         self._seed = secrets.randbelow(2**24) if seed is None else seed
         self._facts: dict[str, Any] = {
             "format_version": session.FORMAT_VERSION,
@@ -103,10 +118,14 @@ class Recorder:
 
     def mark(self, value: str = "mark", trial_type: str = "cue", at_s: float | None = None) -> None:
         """Note this moment, or an earlier ``time.monotonic``, whether or not samples arrive."""
-        value, now_s = as_one_line(value), time.monotonic()
-        wanted = f"1 to {_MARK_CHARACTERS} characters"
-        require(0 < len(value) <= _MARK_CHARACTERS, "The text's length", len(value), wanted)
+        value, now_s = checked_text(value), time.monotonic()
         self._marks.put((now_s if at_s is None else min(at_s, now_s + 1), trial_type, value))
+
+    def keep_time(self, action: str, by_s: float = 0.0, section: str | None = None) -> None:
+        """Begin the ``next`` section, ``extend`` this one, or leave its length ``open``."""
+        if self._timekeeping is None or self.status.finishing:
+            raise ZafuError("No section is being recorded.")
+        self._timekeeping.ask(self._sitting.position, action, by_s, section)
 
     def take_marks(self) -> list[Event]:
         """Return the marks that are not stored yet. After ``run``, storing them is the caller's."""
@@ -117,18 +136,20 @@ class Recorder:
         """Record, finish the folder, and return its ``session.json``."""
         session.claim_folder(self.folder)
         layout = self._prepare()
-        self._journal = keeping.open_journal(self.folder, self._facts)
+        self.journal = self._journal = keeping.open_journal(self.folder, self._facts)
         self._sitting = sitting = Sitting(
             self._protocol, self._schedule, layout, self._journal, self.status, self._observers
         )
         sitting.tell(lambda observer: observer.join(self.mark, sitting.warn))
         self.clock = SampleClock(layout.rate_hz, time.monotonic())
+        self._timekeeping = Timekeeping(self._schedule, self.clock, self._journal, self._lead)
         self._watch = watch = ComputerWatch(sitting, layout)
         try:
             trusted = self._facts["clock_trusted"]
             watch.begin(self.folder, self._protocol.duration_s, clock_trusted=trusted)
             for warning in self._warnings:
                 sitting.warn(warning)
+            self._timekeeping.follow(0)
             self._steering.send(0)
             self._amplifier.begin()
             self.clock.restart(0, time.monotonic())
@@ -152,13 +173,13 @@ class Recorder:
     def _prepare(self) -> Layout:
         protocol = self._protocol
         layout = self._amplifier.prepare(protocol.rate_hz, protocol.gain, protocol.channels)
-        if not layout.has_pulse:
+        if not (layout.has_pulse or self._lead):  # a hall's seats all have the same sections
             protocol = protocol.without_sphygmograms()
         protocol = protocol.cut_to(self._most_s) if self._most_s else protocol
         protocol, rule_warning = with_known_rules(self._amplifier, protocol)
         self._protocol = protocol
         self._warnings = [text for text in (rule_warning, protocol.dim_flash_warning()) if text]
-        self._schedule = Schedule(protocol, self._seed, layout.rate_hz)
+        self._schedule = Schedule(protocol, self._seed, layout.rate_hz, may_repeat=not self._lead)
         self._steering = Steering(
             self._amplifier, protocol, self._schedule, may_flash=self._may_flash
         )
@@ -203,6 +224,14 @@ class Recorder:
             self._sitting.note(event)
             self._journal.copy_notes()
         self._watch.follow()
+        self._keep_time()
+
+    def _keep_time(self) -> None:
+        position, timekeeping = self._sitting.position, self._timekeeping
+        if timekeeping and timekeeping.follow(position, last=self.status.finishing):
+            self._steering.withdraw()
+        if timekeeping and "sitting" in self._facts:  # only a named sitting can be found again
+            timekeeping.note_clock(position)
 
     def _reconnect(self, reason: str) -> bool:
         """Wait for the amplifier until the sitting would have ended. Return whether it is back."""
@@ -255,7 +284,7 @@ class Recorder:
     def _close(self) -> str | None:
         """End the journal, and return what the disk did to it."""
         self.status.finishing = True
-        sitting, end = self._sitting, self._schedule.end
+        sitting = self._sitting
         with contextlib.suppress(Exception):
             if self._stopped_s and self.status.connected:
                 self._catch_up()
@@ -264,8 +293,10 @@ class Recorder:
         with contextlib.suppress(Exception):
             sitting.publish()
             self._keep_events()
-        reached = min(sitting.position, end)
-        status, unrecorded = "complete" if reached == end else "stopped", 0
+        reached = min(sitting.position, self._schedule.end)
+        is_whole = reached >= self._schedule.slots[-1].end
+        stopped_by_hall = self._timekeeping and self._timekeeping.stopped
+        status, unrecorded = "complete" if is_whole and not stopped_by_hall else "stopped", 0
         # A stop that comes before the silence has been noticed must not hide it.
         owed = self._owed()
         silent = not self.status.connected or owed > self._schedule.rate_hz

@@ -20,8 +20,6 @@ from zafu.sources.amplifier import Layout
 from zafu_firmware import link
 
 _log = logging.getLogger(__name__)
-_LATEST_SOUND_S = 3.0
-_SOUNDS_AHEAD = 40
 
 
 class Sitting:
@@ -43,7 +41,7 @@ class Sitting:
         self._journal = journal
         self._status = status
         self._observers = observers
-        self._sphygmograms = SphygmogramWatch(protocol, schedule)
+        self._sphygmograms = SphygmogramWatch(protocol, schedule, has_pulse=layout.has_pulse)
         self._contact = ContactWatch(layout)
         self._tags = TagReader()
         self._cue: Event | None = None
@@ -93,14 +91,7 @@ class Sitting:
     def publish(self) -> None:
         """Bring the status up to date."""
         status, schedule, cue = self._status, self._schedule, self._cue
-        slot = schedule.slot_at(self.position)
-        section = slot.section
-        status.section_left_s = max(slot.end - self.position, 0) / schedule.rate_hz
-        recent = self.position - round(_LATEST_SOUND_S * schedule.rate_hz)
-        status.sounds = schedule.sounds_from(recent, _SOUNDS_AHEAD)
-        status.elapsed_s = min(self.position, schedule.end) / schedule.rate_hz
-        status.total_s = schedule.end / schedule.rate_hz
-        status.section, status.instruction = section.name, section.instruction
+        schedule.describe(status, self.position)
         status.cue = cue.value if cue and self.position < cue.sample + cue.length else ""
         status.cues = (*([cue] if cue else []), *schedule.upcoming_cues())
         error, was_refusing = self._journal.error, status.disk_refusing

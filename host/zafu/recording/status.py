@@ -33,6 +33,9 @@ class Status:
     section_left_s: float = 0.0
     sounds: tuple[Event, ...] = ()
     """The bells and probes of the last seconds and the next ones, for whoever is to sound them."""
+    section_elapsed_s: float = 0.0
+    section_open: bool = False
+    """Whether the section lasts until the timekeeper ends it."""
 
 
 class Observer:

@@ -1,5 +1,6 @@
 """Keeping a kit supplied with the present section's plan and, in time, the next."""
 
+import contextlib
 import dataclasses
 
 from zafu.errors import ZafuError
@@ -83,11 +84,19 @@ class Steering:
         """Note that the kit may have lost its plans."""
         self._planned = None
 
+    def withdraw(self) -> None:
+        """Take back plans whose sections have moved, so that none can flash at its old time."""
+        self.forget()
+        with contextlib.suppress(LinkError):  # a kit that hears nothing disarms itself
+            self._amplifier.disarm()
+
     def follow(self, position: int, latest: Frame) -> str | None:
         """Send what is due, and return a warning if the flash had to be rearmed."""
         rate_hz = self._schedule.rate_hz
         slot = self._schedule.slot_at(position)
         following = self._schedule.after(slot)
+        if slot.end <= position and (self._planned is None or self._schedule.spare):
+            return None  # nothing is left to plan
         if self._planned is None or self._planned.start < slot.start:
             self.send(position)
         elif self._planned is slot and position > max(slot.start, self._planned_at):

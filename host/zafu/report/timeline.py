@@ -109,6 +109,7 @@ def _mark(axes: Any, recording: Recording, unit_s: float) -> None:
         if kind.lower() not in _STIMULI:
             own = times_s["button press" if kind == "button" else "mark"]
             own += [span.start_s for span in annotated(recording.raw, kind)]
+    times_s["mark"] += [span.start_s for span in annotated(recording.raw, "cue/mark")]
     for (label, own), marker in zip(times_s.items(), "|v", strict=True):
         if 0 < len(own) <= _MOST_MARKS:  # more are a task's stimuli
             place = {"transform": axes.get_xaxis_transform(), "color": look.series_colour(1)}

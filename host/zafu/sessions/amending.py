@@ -8,7 +8,7 @@ from typing import Any
 
 from zafu.errors import ZafuError
 from zafu.sessions import checksums, session
-from zafu.sessions.finish import notes_among, within, working_on
+from zafu.sessions.finish import notes_among, read_account, within, working_on, write_files
 from zafu.sessions.journal import note_entry, padding_entry
 from zafu.sessions.opening import belongs
 from zafu.sessions.session import EVENTS_NAME, FACTS_NAME, JOURNAL_NAME, Event
@@ -35,6 +35,14 @@ def add_events(folder: Path, events: list[Event]) -> None:
         if was_sound:
             sums[EVENTS_NAME] = checksums.of_file(path)
         _store(folder, facts | {"notes": notes_among(joined, rate_hz)})
+
+
+def move_sections(folder: Path, sections: list[Event]) -> None:
+    """Give sections their true places, and make the files anew. One of no length is dropped."""
+    with working_on(folder):
+        notes = [{"note": "section", **section._asdict()} for section in sections]
+        _append(folder, _whole_facts(folder), notes)
+        write_files(folder, read_account(folder))
 
 
 def _whole_facts(folder: Path) -> dict[str, Any]:

@@ -2,12 +2,14 @@
 
 import collections
 import contextlib
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from zafu.errors import ZafuError
 from zafu.sessions import bdf, checksums, session
+from zafu.sessions.clocks import clock_facts
 from zafu.sessions.inference import lost_sections
 from zafu.sessions.journal import claimed
 from zafu.sessions.opening import opening_facts
@@ -95,7 +97,10 @@ def read_account(folder: Path) -> Account:
         facts |= note["facts"]
 
     noted = [Event(*(note[name] for name in Event._fields)) for note in notes["event"]]
-    inferred = lost_sections(noted, facts, length)
+    if notes["section"]:  # they were moved, so the protocol no longer tells where they lie
+        noted = [event for event in noted if event.trial_type != "section"]
+        noted += _moved_sections(timeline.notes)
+    inferred = [] if notes["section"] else lost_sections(noted, facts, length)
     events = within(length, timeline.events, [*noted, *inferred], facts["rate_hz"])
     told = [note["text"] for note in notes["warning"]]
     status, unrecorded = _outcome(ending, told, facts, length)
@@ -113,6 +118,7 @@ def read_account(folder: Path) -> Account:
         "notes": notes_among(events, facts["rate_hz"]),
         "losses": _losses(events, unrecorded) | {"skipped_bytes": ending.get("skipped_bytes")},
     }
+    facts |= clock_facts(timeline.notes)
     if timeline.extremes is not None:
         facts["ranges"] = bdf.ranges_for(*timeline.extremes)
     doubts += _damage_warnings(timeline, inferred, facts)
@@ -122,12 +128,24 @@ def read_account(folder: Path) -> Account:
     return Account(facts, events, bool(doubts))
 
 
+def _moved_sections(notes: list[dict[str, Any]]) -> list[Event]:
+    """Return each section where its last note puts it. It ends where the next one begins."""
+    latest = {
+        note["value"]: Event(*(note[name] for name in Event._fields))
+        for note in notes
+        if note.get("trial_type") == "section"
+    }
+    sections = sorted(event for event in latest.values() if event.length)
+    joined = [a._replace(length=b.sample - a.sample) for a, b in itertools.pairwise(sections)]
+    return [event for event in (*joined, *sections[-1:]) if event.length]
+
+
 def notes_among(events: list[Event], rate_hz: float) -> list[dict[str, Any]]:
     """Return what the helper wrote down, as ``session.json`` lists it."""
     return [
         {"time_s": event.sample / rate_hz, "text": event.value}
         for event in events
-        if event.trial_type in ("note", "mark")
+        if event.trial_type in ("note", "mark") or event.description == "cue/mark"
     ]
 
 

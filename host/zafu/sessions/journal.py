@@ -25,6 +25,7 @@ from zafu_firmware import link
 
 MAX_HELD_BYTES = 128 << 20  # over an hour at 1000 SPS
 BLOCK_BYTES = 4096
+RESCUE_PREFIX = "zafu-rescued-"
 _SYNC_S, _SYNC_BYTES = 0.5, 4 << 20
 _READ_BYTES = 1 << 20
 
@@ -42,6 +43,11 @@ def padding_entry() -> bytes:
     return bytes(link.encode(PADDING, 0, 0, bytes(BLOCK_BYTES)))
 
 
+def rescue_places() -> tuple[Path, ...]:
+    """Return where a journal goes when its own disk fails, the most lasting place first."""
+    return Path.home(), Path(tempfile.gettempdir()), Path("/dev/shm")
+
+
 class JournalWriter:
     """Appends from a thread of its own, so that a slow disk never holds up the serial port.
 
@@ -52,6 +58,7 @@ class JournalWriter:
         self.path = path
         self.error: OSError | None = None
         """Why the disk is refusing, for as long as it does."""
+        self.rescued: Path | None = None
         self.unrescued_bytes = 0
         self._file = path.open("x+b", buffering=0)
         lock(self._file, path)
@@ -110,10 +117,10 @@ class JournalWriter:
 
         What the disk will not give back is left out, and counted in ``unrescued_bytes``.
         """
-        for place in (Path.home(), Path(tempfile.gettempdir()), Path("/dev/shm")):
+        for place in rescue_places():
             folder = None
             try:
-                folder = Path(tempfile.mkdtemp(prefix="zafu-rescued-", dir=place))
+                folder = Path(tempfile.mkdtemp(prefix=RESCUE_PREFIX, dir=place))
                 with (folder / self.path.name).open("wb") as file:
                     file.writelines(self._read_back())
                     self.unrescued_bytes = self._synced - file.tell()
@@ -124,6 +131,7 @@ class JournalWriter:
                 if folder:
                     shutil.rmtree(folder, ignore_errors=True)
             else:
+                self.rescued = folder
                 return folder
         return None
 

@@ -33,6 +33,8 @@ class Source:
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
     channels: tuple[str, ...] = ()
     """The user's names for its channels, in order."""
+    clock_error: float | None = None
+    """How much too fast a simulated kit's oscillator runs in a sitting, as a fraction."""
 
     def __post_init__(self) -> None:
         known = self.kind in SOURCES and (self.is_foreign or self.name == self.kind)

@@ -36,6 +36,8 @@ class Roster:
 
 def roster_of(sheet: Path) -> Roster:
     """Read a sheet, a BIDS data set, or a folder of sessions and their zips."""
+    if sheet.is_dir() and is_a_study(sheet / "sessions.csv"):  # the page's "Download all"
+        sheet = sheet / "sessions.csv"
     if root := data_set_of(sheet):
         table, folder = bids_table(root), root.resolve()
     elif sheet.is_dir():

@@ -97,7 +97,7 @@ def test_a_whole_day_from_a_phone_on_a_network_that_drops(tmp_path, monkeypatch)
     facts = json.loads((folder / "session.json").read_text())
     assert (facts["participant"], facts["former_codes"]) == ("P8", ["<b>P7"])
     assert (facts["screened"], len(facts["screening"]), facts["status"]) == (True, 6, "stopped")
-    assert [note["text"] for note in facts["notes"]] == ["<i>a door", "cough"]
+    assert [note["text"] for note in facts["notes"]] == ["mark", "<i>a door", "cough"]
     bells = events(folder, "bell").query("value != 'start'")
     assert list(bells.value) == ["section"] * len(due) + ["end"]
     assert -0.5 < min(bells.onset[:-1] - [sample / 250 for sample in sorted(due)]) < 3.5
@@ -199,7 +199,7 @@ def after(page):
     look(page, "after")
     for link, wanted in (("Download", "eeg.bdf"), ("Tables", "band_power.csv")):
         with page.expect_download() as download:
-            page.get_by_role("link", name=link).click()
+            page.get_by_role("link", name=link, exact=True).click()
         with zipfile.ZipFile(download.value.path()) as archive:
             assert any(name.endswith(wanted) for name in archive.namelist())
     page.get_by_role("link", name="Report").click()

@@ -68,7 +68,9 @@ export function showContact({ signals, check, phase, source }) {
 
 export function wireContact(refuse) {
   for (const id of ['check', 'impedances']) {
-    $(id).onclick = () => call('check', { live: id === 'impedances', stop: running === id })
-      .then(() => refuse(''), (error) => refuse(reason(error)));
+    $(id).onclick = () => call('check', { live: id === 'impedances', stop: running === id }).then((found) => {
+      refuse('');
+      if (found.running) $('contact').scrollIntoView({ block: 'nearest' });
+    }, (error) => refuse(reason(error)));
   }
 }

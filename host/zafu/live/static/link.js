@@ -1,4 +1,4 @@
-// Talking to the Pi over a network that comes and goes.
+// Talking to the server over a network that comes and goes.
 import { $, element, fill } from './dom.js';
 
 const PATIENCE_MS = 30000;
@@ -6,16 +6,16 @@ export const REPEATED_MS = 4000; // for a request that is made again in any case
 const RETRY_MS = 600;
 const SLOW_MS = 700;
 const SHOWN_MS = 3000;
-export const NO_ANSWER = 'The Pi did not answer. Check the Wi-Fi, and try again.';
+export const NO_ANSWER = 'There was no answer. Check the Wi-Fi, and try again.';
 
 export class Refusal extends Error {}
 
-export async function call(path, body, timeoutMs = PATIENCE_MS) {
+export async function call(path, body, timeoutMs = PATIENCE_MS, home = '') {
   const post = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) };
   const ending = new AbortController();
   const timer = setTimeout(() => ending.abort(), timeoutMs);
   try {
-    const response = await fetch(`/api/${path}`, { ...(body && post), signal: ending.signal });
+    const response = await fetch(`${home}api/${path}`, { ...(body && post), signal: ending.signal });
     if (response.ok) return await response.json();
     if (response.status >= 500) throw new Error(NO_ANSWER);
     throw new Refusal((await response.json().catch(() => ({}))).error ?? response.statusText);
@@ -26,7 +26,7 @@ export async function call(path, body, timeoutMs = PATIENCE_MS) {
 
 export const reason = (error) => (error instanceof Refusal ? error.message : NO_ANSWER);
 
-// The Pi's steady clock, by the quickest of the last exchanges.
+// The server's steady clock, by the quickest of the last exchanges.
 let exchanges = [];
 
 export function noteExchange(sentMs, piS) {
@@ -41,9 +41,10 @@ export function piSeconds() {
   return performance.now() / 1000 + best.offsetS;
 }
 
-// Orders that must arrive. They outlast a reload, and the Pi takes each one once.
+// Orders that must arrive. They outlast a reload, and the server takes each one once.
 let letters = [];
 let lastStop = null;
+const OUTBOX = `outbox${location.pathname.slice(1)}`; // each seat's page in a hall has its own
 
 export const newRequest = () => `${Date.now()}-${Math.random()}`;
 
@@ -56,7 +57,7 @@ export const isStopping = (sitting) => lastStop?.body.sitting === sitting
   && !(performance.now() - lastStop.answeredMs > PATIENCE_MS);
 
 export function resumeSending() {
-  JSON.parse(remembered('outbox') ?? '[]').forEach(post);
+  JSON.parse(remembered(OUTBOX) ?? '[]').forEach(post);
 }
 
 export function remembered(key, value) {
@@ -98,13 +99,14 @@ function forget(letter) {
 
 function line({ path, label, outcome }) {
   if (outcome === 'arrived') return [`${label} has arrived.`, 'arrived'];
-  if (outcome) return [`${label} was not stored. ${outcome} Tap to dismiss.`, 'refused'];
+  if (outcome) return [`${label} was ${path === 'section' ? 'refused' : 'not stored'}. ${outcome} Tap to dismiss.`, 'refused'];
+  if (path === 'section') return [`${label} has not arrived yet. Trying again.`, ''];
   if (path !== 'stop') return [`${label} has not arrived yet. Trying again; it keeps its time.`, ''];
   return ['Stop has not arrived yet, so the sitting and any flashes go on. Trying again. If the sitter is unwell, unplug the kit.', 'stop'];
 }
 
 function show() {
-  remembered('outbox', JSON.stringify(letters.filter((letter) => !letter.outcome)));
+  remembered(OUTBOX, JSON.stringify(letters.filter((letter) => !letter.outcome)));
   const shown = letters.filter((letter) => letter.label && (letter.slow || letter.outcome));
   fill($('outbox'), shown.map(line), ([text, kind], at) => {
     const item = element('li', text, kind);

@@ -1,12 +1,15 @@
 // The next sitting: its code, its protocol and the screening.
+import { keepAwake } from './awake.js';
 import { $, clock, element, say } from './dom.js';
+import { fieldsBefore, questionsFor } from './forms.js';
 import { call, newRequest, reason, remembered } from './link.js';
 import { unlockSound } from './sound.js';
-import { keepAwake, showSitter } from './sitter.js';
+import { showSitter } from './sitter.js';
 
 const ANSWERS = { no: 'No', yes: 'Yes', unsure: 'Not sure' };
 let protocols = [];
 let canFlash = true;
+let form = {};
 let queried = false;
 let request = '';
 let lastSitting = null;
@@ -57,7 +60,15 @@ export function showSetup({ phase, order, latest }) {
 
 function forgetScreening() {
   for (const box of $('screening').querySelectorAll('input')) box.checked = false;
+  showForm({});
   askAnew();
+}
+
+function showForm(kept) {
+  const { consent, questions } = chosen();
+  form = kept;
+  $('form').replaceChildren(...fieldsBefore(chosen(), form));
+  if (consent || questionsFor(questions, 'before').length) $('about').open = true;
 }
 
 function askAnew() {
@@ -73,6 +84,7 @@ function showChoice(query = '', { anyway = false } = {}) {
   const text = query || (flashless() && canFlash ? 'One "yes" or "not sure" means no flash.' : '');
   say('query', text);
   $('query').hidden = !text;
+  if (query) $('query').scrollIntoView({ block: 'nearest' });
   say('start', `Start${anyway ? ' anyway' : ''}${flashless() ? ' without the flash' : ''}`);
 }
 
@@ -83,22 +95,25 @@ async function doubt(code) {
 }
 
 async function start(refuse) {
-  const [participant, { name, flashes, cues }] = [$('participant').value, chosen()];
-  const body = { protocol: name, participant, sound: $('sound').value, flash: !flashless(), request };
+  const [participant, { name, flashes, cues, probes }] = [$('participant').value, chosen()];
+  const body = { protocol: name, participant, sound: $('sound').value, flash: !flashless(), request, ...form };
   if (flashes && canFlash) body.screening = { ...answers(), agreed: $('screened').checked ? 'yes' : 'no' };
   const query = queried ? '' : await doubt(participant);
   queried = true;
   if (query) return showChoice(query, { anyway: true });
   remembered('protocol', name);
   remembered('sound', body.sound);
-  asked = { request: body.request, cues };
+  asked = { request: body.request, cues: cues || (probes && !canFlash) };
   await call('start', body);
   return refuse('');
 }
 
 export function wireSetup(refuse) {
   $('participant').oninput = forgetScreening;
-  $('protocol').onchange = askAnew;
+  $('protocol').onchange = () => {
+    showForm({ group: form.group, visit: form.visit }); // consent is given to one protocol's words
+    askAnew();
+  };
   $('screening').onchange = () => showChoice();
   $('setup').onsubmit = async (event) => {
     event.preventDefault();

@@ -1,26 +1,11 @@
 // The sitter's view: black and awake, with only the instruction or the cue.
+import { keepAwake } from './awake.js';
 import { $, say } from './dom.js';
 import { piSeconds, send } from './link.js';
 
 const CUE_SIGNS = { cross: '+', left: '←', right: '→' };
 let cues = [];
 let sitting = null;
-let lock = null;
-let filming = null;
-
-// Browsers give a wake lock only to HTTPS and localhost. Elsewhere, a playing video keeps the screen on.
-export async function keepAwake() {
-  if (navigator.wakeLock && (!lock || lock.released)) {
-    lock = await navigator.wakeLock.request('screen').catch(() => null);
-  }
-  if (lock) return;
-  if (!filming) {
-    const pen = Object.assign(document.createElement('canvas'), { width: 16, height: 16 }).getContext('2d');
-    $('awake').srcObject = pen.canvas.captureStream();
-    filming = setInterval(() => pen.fillRect(0, 0, 16, 16), 500);
-  }
-  $('awake').play().catch(() => {});
-}
 
 export function showSitter(shown) {
   $('sitter').hidden = !shown;
@@ -54,6 +39,5 @@ export function wireSitter() {
   for (const half of $('answers').children) {
     half.onclick = () => send('answer', { button: Number(half.value), sitting, at_s: piSeconds() });
   }
-  document.addEventListener('visibilitychange', () => !document.hidden && (lock || filming) && keepAwake());
   showCue();
 }

@@ -1,10 +1,11 @@
 // A sitting in progress: its time, its marks and its end.
 import { $, clock, element, say, twice } from './dom.js';
 import { piSeconds, send } from './link.js';
-import { unlockSound } from './sound.js';
 
 const NAMES = ['Movement', 'Cough', 'Noise', 'Drowsy'];
+const EXTENSION_S = 300;
 let sitting = '';
+let section = '';
 let noted = null; // when a note was begun, which is nearer its cause than when it is sent
 
 export function showSitting({ order, sitting: status }) {
@@ -14,19 +15,38 @@ export function showSitting({ order, sitting: status }) {
     return;
   }
   sitting = order.name;
-  say('who', order.participant || 'No code');
+  section = status?.section ?? '';
+  const isOpen = status?.section_open;
+  say('who', order.participants ? `${Object.keys(order.participants).length} seats` : order.participant || 'No code');
   say('running', order.protocol);
-  say('section', status?.section ? `Section ${status.section}` : 'Starting');
-  say('section-left', clock(status?.section_left_s ?? 0));
-  say('left', clock(status ? status.total_s - status.elapsed_s : 0));
+  say('section', status?.section ? `Section ${status.section}` : order.participants ? 'Waiting for the seats' : 'Starting');
+  say('section-left', clock((isOpen ? status.section_elapsed_s : status?.section_left_s) ?? 0));
+  say('counting', isOpen ? 'so far, open' : 'left');
+  $('timekeeping').hidden = Boolean(order.hall);
+  $('extend').disabled = !section;
+  $('open').disabled = !section || isOpen;
+  say('left', `${isOpen ? 'over ' : ''}${clock(status ? status.total_s - status.elapsed_s : 0)}`);
   say('instruction', status?.instruction ?? '');
   say('flashes', status?.flashes ?? 0);
   say('lost', `${status?.marks ?? 0} marks · ${(status?.lost_s ?? 0).toFixed(1)} s lost`);
   $('progress').value = status?.total_s ? status.elapsed_s / status.total_s : 0;
 }
 
-function mark(name = '') {
-  send('mark', { name, sitting, at_s: piSeconds() }, name ? `The mark "${name}"` : 'The mark');
+function mark(name = '', seat = '') {
+  const label = `The mark${name && ` "${name}"`}${seat && ` for seat ${seat}`}`;
+  send('mark', { name, sitting, at_s: piSeconds(), ...(seat && { seat }) }, label);
+}
+
+// In a hall, `whose` gives the one seat that a mark is for.
+export function markButtons(whose = () => '', withPlain = false) {
+  return [...(withPlain ? [''] : []), ...NAMES].map((name) => Object.assign(
+    element('button', name || 'Mark'), { type: 'button', onclick: () => mark(name.toLowerCase(), whose()) },
+  ));
+}
+
+// It names the section, so that one which comes late cannot hit the next.
+function keepTime(action, label) {
+  send('section', { action, by_s: EXTENSION_S, section, sitting }, label);
 }
 
 function addNote() {
@@ -37,14 +57,14 @@ function addNote() {
 
 export function wireSitting() {
   $('mark').onclick = () => mark();
-  $('names').append(...NAMES.map((name) => Object.assign(
-    element('button', name), { type: 'button', onclick: () => mark(name.toLowerCase()) },
-  )));
+  $('names').append(...markButtons());
   $('note').oninput = () => { noted = $('note').value ? noted ?? { sitting, at_s: piSeconds() } : null; };
   $('noting').onsubmit = (event) => {
     event.preventDefault();
     addNote();
   };
-  $('ring').onclick = unlockSound;
+  twice('next', 'Tap again', () => keepTime('next', '"Next section"'));
+  $('extend').onclick = () => keepTime('extend', 'The extension');
+  $('open').onclick = () => keepTime('open', '"Leave open"');
   twice('stop', 'Tap again', () => send('stop', { sitting }, 'Stop'));
 }
