@@ -60,7 +60,7 @@ data: $(INSTALLED) ## Fetch the public recordings that tests and benchmarks use 
 	$(BIN)/zafu data all --out zafu-data
 
 docs: $(INSTALLED)-dev ## Build the manual as a site in build/site; a broken link fails
-	$(BIN)/python -m mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --strict
 
 kernels: $(INSTALLED)-dev
 	$(BIN)/python -m tools.kernels

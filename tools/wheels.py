@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 
 PYTHONS = ("3.11", "3.12", "3.13", "3.14")
@@ -27,12 +28,12 @@ def missing(tags: list[str], python: str, folder: str) -> str:
     return (errors or ["pip failed"])[0][:200] if done.returncode else ""
 
 
-def main() -> None:
+def main(pythons: Sequence[str]) -> None:
     """Print a line for each pair. Only the newest Python may lack a wheel."""
     failed = False
     with tempfile.TemporaryDirectory() as folder:
         for platform, tags in PLATFORMS.items():
-            for python in PYTHONS:
+            for python in pythons:
                 complaint = missing(tags, python, folder)
                 print(f"{platform}, Python {python}: {complaint or 'all wheels found'}", flush=True)
                 failed |= bool(complaint) and python != PYTHONS[-1]
@@ -40,4 +41,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or PYTHONS)

@@ -1,6 +1,8 @@
 """The errors that reach users. Each message names the cause and the cure."""
 
+import importlib.util
 import shlex
+import subprocess
 import sys
 
 
@@ -19,9 +21,14 @@ class MissingRateError(ZafuError):
 def missing_extra(need: str, extra: str) -> ZafuError:
     """Return the error for an absent library, with a command that works from any folder.
 
-    pip takes the extra from the Zafu that this Python already has.
+    The installer takes the extra from the Zafu that this Python already has.
     """
-    return ZafuError(f"{need}. Run: {shlex.quote(sys.executable)} -m pip install 'zafu[{extra}]'")
+    if importlib.util.find_spec("pip"):
+        command = [sys.executable, "-m", "pip", "install", f"zafu[{extra}]"]
+    else:  # as in an environment that uv made
+        command = ["uv", "pip", "install", "--python", sys.executable, f"zafu[{extra}]"]
+    quoted = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return ZafuError(f"{need}. Run: {quoted(command)}")
 
 
 def one_line(error: BaseException) -> str:

@@ -40,8 +40,9 @@ def test_the_p_values_of_liao_s_tables_come_back_however_the_table_was_saved(tmp
     tests = pd.read_csv(tmp_path / "tests.csv")
     assert list(tests.columns[:5]) == ["measure", "t", "p", "p_adjusted", "effect_size"]
     assert list(tests.measure) == list(LIAO)
-    published = [0.555, 0.0224, 0.0001, 0.0038, 0.799, 0.0003]
-    assert list(tests.p) == pytest.approx(published, rel=2e-3, abs=6e-5)
+    # Worked out from the tables. The thesis prints only bounds: chi under 0.05, three under 0.01.
+    expected = [0.555, 0.0224, 0.0001, 0.0038, 0.799, 0.0003]
+    assert list(tests.p) == pytest.approx(expected, rel=2e-3, abs=6e-5)
     assert list(tests.p_adjusted) == pytest.approx(multipletests(tests.p, method="fdr_bh")[1])
     assert set(tests["first"]) == {"contrôle"}
 
