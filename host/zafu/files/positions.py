@@ -18,6 +18,7 @@ from zafu.wording import listed, spelled_as
 MAX_BYTES = 5_000_000
 _HEAD_RADIUS_M = 0.095  # MNE's own
 _TABLES = (".csv", ".tsv", ".txt")
+_NAME_HEADINGS = ("name", "label", "labels", "channel", "electrode")
 _LANDMARKS = {"nasion": "nasion", "nz": "nasion", "lpa": "lpa", "rpa": "rpa"}
 
 
@@ -76,15 +77,18 @@ def _named_cap(name: str, caps: list[str]) -> Any:
 
 def _from_table(path: Path, text: str) -> Any:
     """Read rows of a name and x (right), y (front) and z (up), in any unit, if there are any."""
-    positions = {}
+    positions, columns = {}, [0, 1, 2, 3]
     for line in text.splitlines():
         mark = next((mark for mark in "\t;," if mark in line), None)
-        name, *cells = [cell.strip(' "') for cell in line.split(mark)] or [""]
+        cells = [cell.strip(' "') for cell in line.split(mark)]
+        columns = _columns_by_heading(cells) or columns
         try:
-            x, y, z = (float(cell.replace(",", ".").replace("−", "-")) for cell in cells[:3])
-        except ValueError:  # a heading, or BIDS's n/a
+            name, *numbers = (cells[column] for column in columns)
+            position = np.array([float(n.replace(",", ".").replace("−", "-")) for n in numbers])
+        except (ValueError, IndexError):  # a heading, or BIDS's n/a; apply_montage tells of these
             continue
-        positions[name] = np.array([x, y, z])
+        if np.isfinite(position).all():
+            positions[name] = position
     if not positions:
         return None
     scale = _HEAD_RADIUS_M / np.median(np.linalg.norm(list(positions.values()), axis=1))
@@ -94,6 +98,15 @@ def _from_table(path: Path, text: str) -> Any:
         return mne.channels.make_dig_montage(scaled, **landmarks)
     _require_the_usual_axes(path, {standard_name(name): at for name, at in scaled.items()})
     return mne.channels.make_dig_montage(scaled, coord_frame="head")
+
+
+def _columns_by_heading(cells: list[str]) -> list[int] | None:
+    """Return where the name, x, y and z stand, if this is a row of such headings."""
+    headings = [cell.lower() for cell in cells]
+    names = [column for column, heading in enumerate(headings) if heading in _NAME_HEADINGS]
+    if not (names and {"x", "y", "z"} <= set(headings)):
+        return None
+    return [names[0], *map(headings.index, "xyz")]
 
 
 def _require_the_usual_axes(path: Path, positions: dict[str, Any]) -> None:

@@ -32,6 +32,7 @@ def test_a_net_s_numbered_channels_get_their_places_from_a_named_cap(spelling):
         ("name,x,y,z", "{},{},{},{}", 0.1, "utf-8"),
         ("Name;X;Y;Z", "{};{};{};{}", 95.5, "utf-16"),
         ("name\tx\ty\tz\ttype", "{}\t{}\t{}\t{}\tcup", 9.5, "utf-8-sig"),
+        ("Y,X,Z,Label\n1,nan,1,E3", "{2},{1},{3},{0}", 1.0, "utf-8"),
     ],
 )
 def test_a_table_of_positions_is_read_in_any_unit_and_form(tmp_path, heading, row, unit, encoding):
