@@ -1,9 +1,9 @@
 """The errors that reach users. Each message names the cause and the cure."""
 
-import importlib.util
 import shlex
 import subprocess
 import sys
+from importlib.util import find_spec
 
 
 class ZafuError(Exception):
@@ -23,7 +23,7 @@ def missing_extra(need: str, extra: str) -> ZafuError:
 
     The installer takes the extra from the Zafu that this Python already has.
     """
-    if importlib.util.find_spec("pip"):
+    if find_spec("pip"):
         command = [sys.executable, "-m", "pip", "install", f"zafu[{extra}]"]
     else:  # as in an environment that uv made
         command = ["uv", "pip", "install", "--python", sys.executable, f"zafu[{extra}]"]

@@ -65,10 +65,14 @@ def test_a_bids_data_set_brings_its_events_and_bad_channels(tmp_path):
     assert microvolts(read.copy().pick(["F3"])) == pytest.approx(EEG[:1], abs=0.01)
 
 
-def test_a_missing_reader_is_named_with_its_install_command(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("pip", "command"), [(object(), "-m pip install"), (None, "uv pip install --python .*")]
+)
+def test_a_missing_reader_is_named_with_its_install_command(tmp_path, monkeypatch, pip, command):
     monkeypatch.setitem(sys.modules, "pyxdf", None)
+    monkeypatch.setattr("zafu.errors.find_spec", lambda name: pip)
     (tmp_path / "a.xdf").write_bytes(b"XDF:")
-    with pytest.raises(zafu.ZafuError, match=r"pyxdf.*pip install 'zafu\[formats\]'"):
+    with pytest.raises(zafu.ZafuError, match=rf"pyxdf.*{command} 'zafu\[formats\]'"):
         zafu.load(tmp_path / "a.xdf")
 
 
