@@ -67,9 +67,14 @@ class Attendant:
         name, glance = self.seat.name, self.glance if self.answers else {}
         sits = sitting is not None and name in sitting.participants and name not in sitting.left
         alarms = [*glance.get("alarms", ()), *filter(None, [self.problem])]
-        if sitting and sits and not glance and not self.problem:
-            was_recording = self.records(sitting)
-            alarms.append("No answer." + (" It may still be recording." if was_recording else ""))
+        if sitting and sits and not self.problem:
+            has_begun = self._hall.ledger.now_s() > sitting.timetable.edges_s[0]
+            if not glance:
+                alarms = [
+                    "No answer." + (" It may still be recording." if self.records(sitting) else "")
+                ]
+            elif not self.records(sitting):  # the same words through every try, to stay dismissed
+                alarms = ["Not recording. Tap its tile for the cause."] if has_begun else []
         return {
             "name": name,
             "participant": sitting.participants.get(name) if sitting else None,

@@ -380,6 +380,7 @@ def _order(sitting: HallSitting) -> dict[str, Any]:
         "sound": sitting.sound,
         "protocol": sitting.protocol.name,
         "probes": sitting.protocol.probes,
+        "labels": sitting.protocol.labels,
         "request": sitting.requests[0],
     }
 

@@ -129,7 +129,8 @@ class Order:
     def state(self) -> dict[str, Any]:
         """Return what the page shows of the request."""
         asked = {"name": self.name, "participant": self.participant, "sound": self.sound}
-        protocol = {"protocol": self.protocol.name, "probes": self.protocol.probes}
+        protocol: dict[str, Any] = {"protocol": self.protocol.name, "probes": self.protocol.probes}
+        protocol["labels"] = self.protocol.labels
         return asked | protocol | {"request": self.request, "hall": self.lead and self.lead.sitting}
 
     def progress(self, monitor: Monitor) -> dict[str, Any] | None:

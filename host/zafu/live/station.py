@@ -117,7 +117,6 @@ class Station:
             order.about = dict(about or {})
             for inspection in self._inspections.values():
                 order.about |= inspection.facts()
-            self._inspections.clear()
             self._order = order
             self._orders.append(order)
             self.phase, self.message, self.failed = "starting", "", False
@@ -288,6 +287,7 @@ class Station:
             self._preview.watch()
         with self._lock:
             order, latest = self._order, self._orders[-1] if self._orders else None
+        messages = dict.fromkeys((self.message, *self._standing_messages()))
         status = order.recorder.status if order and order.recorder else None
         return {
             "run": self._run_name,
@@ -295,7 +295,7 @@ class Station:
             "simulated": self._source.simulate,
             "electrodes": self.monitor.electrodes(),
             "alarms": self._alarms(),
-            "messages": [text for text in (self.message, *self._standing_messages()) if text],
+            "messages": [text for text in messages if text],
             "hall": latest and latest.lead and latest.lead.sitting,
             "stopped": bool(latest and latest.stopped and not self._closing.is_set()),
             "elapsed_s": status.elapsed_s if status else 0,
@@ -372,6 +372,7 @@ class Station:
             with order.opened(source, self.archive, clock, self.monitor, self._lsl) as recorder:
                 with self._lock:
                     order.recorder, self.phase = recorder, "recording"
+                    self._inspections.clear()  # they were this sitter's
                     if order.stopped:
                         recorder.stop()
                 facts = recorder.run()

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from shared_dsp.rules import PHASE_BANDS, PHASE_NAMES, RATES_HZ
 from zafu.errors import ZafuError
 from zafu.recording.forms import Question, require_distinct
+from zafu.section_labels import labels_of
 from zafu.sessions.session import AUXILIARY_CHANNELS, MONTAGE
 from zafu.settings import from_table, require
 from zafu.text import read_toml
@@ -215,6 +216,11 @@ class Protocol:
     def aims(self) -> bool:
         """Whether any section flashes at a chosen phase."""
         return any(section.phase and section.flash != "off" for section in self.section)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What each numbered section is called in words."""
+        return labels_of({"protocol": {"section": [vars(section) for section in self.section]}})
 
     def dim_flash_warning(self) -> str | None:
         """Return a warning if any section's flash gives under half of the standard dose."""

@@ -1,7 +1,9 @@
 """A study's sheet: whose recordings there are, where they lie, and how to open them."""
 
+import contextlib
 import os
 import re
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,8 @@ class Roster:
 
 def roster_of(sheet: Path) -> Roster:
     """Read a sheet, a BIDS data set, or a folder of sessions and their zips."""
+    if _is_a_download(sheet):
+        raise ZafuError(f"{sheet} holds a whole study. Unzip it, and name the folder.")
     if sheet.is_dir() and is_a_study(sheet / "sessions.csv"):  # the page's "Download all"
         sheet = sheet / "sessions.csv"
     if root := data_set_of(sheet):
@@ -57,6 +61,14 @@ def roster_of(sheet: Path) -> Roster:
         options=[_options(sheet, folder, row) for _, row in table.iterrows()],
     )
     return Roster(sheet, rows, table)
+
+
+def _is_a_download(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return "sessions.csv" in archive.namelist()
+    return False
 
 
 def is_a_study(path: Path) -> bool:

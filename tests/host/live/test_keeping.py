@@ -13,6 +13,7 @@ import pytest
 from tests.host.live.hall import wait_for
 from tests.host.live.test_field_day import CLEAR, begin, end
 from tests.host.recording.sessions import events
+from zafu.errors import ZafuError
 from zafu.live import following, rescues, service
 from zafu.live.archive import Archive
 from zafu.live.station import Station
@@ -23,6 +24,7 @@ from zafu.sessions.amending import amend
 from zafu.sessions.journal import JournalWriter
 from zafu.sessions.verify import verify
 from zafu.sources.choice import Source
+from zafu.study.roster import roster_of
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
@@ -85,7 +87,7 @@ def test_nothing_is_deleted_without_the_word_and_the_list_and_then_only_that_per
     assert station.archive.new_folder("").name.startswith("0005")
 
 
-def test_the_sheet_gives_a_person_one_group_and_counts_their_visits(station, client):
+def test_the_sheet_gives_a_person_one_group_and_counts_their_visits(station, client, tmp_path):
     stored(station, "0001", version=1, participant="P1")
     stored(station, "0002", participant="p1", group="monks")
     stored(station, "0003", participant="P2", visit=4)
@@ -96,6 +98,10 @@ def test_the_sheet_gives_a_person_one_group_and_counts_their_visits(station, cli
     assert [row["group"] for row in rows] == ["monks", "monks", "guests", "guests"]
     assert [row["visit"] for row in rows] == ["1", "2", "4", "5"]
     assert all(f"{row['file']}/eeg.bdf" in files for row in rows)
+    with client.get("/all.zip") as response:
+        (tmp_path / "all.zip").write_bytes(response.data)
+    with pytest.raises(ZafuError, match="Unzip"):
+        roster_of(tmp_path / "all.zip")
 
 
 def test_a_report_s_own_links_work_and_lead_nowhere_else(station, client):

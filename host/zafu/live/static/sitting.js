@@ -17,9 +17,11 @@ export function showSitting({ order, sitting: status }) {
   sitting = order.name;
   section = status?.section ?? '';
   const isOpen = status?.section_open;
+  const named = Object.hasOwn(order.labels, section) ? `${section}: ${order.labels[section]}` : `Section ${section}`;
+  const waiting = order.participants || order.hall ? 'Waiting for the seats' : 'Starting';
   say('who', order.participants ? `${Object.keys(order.participants).length} seats` : order.participant || 'No code');
   say('running', order.protocol);
-  say('section', status?.section ? `Section ${status.section}` : order.participants ? 'Waiting for the seats' : 'Starting');
+  say('section', section ? named : waiting);
   say('section-left', clock((isOpen ? status.section_elapsed_s : status?.section_left_s) ?? 0));
   say('counting', isOpen ? 'so far, open' : 'left');
   $('timekeeping').hidden = Boolean(order.hall);
