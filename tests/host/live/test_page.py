@@ -229,6 +229,7 @@ def test_a_cued_sitting_outlasts_a_lost_answer_an_electrode_and_a_closed_or_slow
             dismiss = "(a) => a.textContent.includes('Electrode lost: O2') && [a.click(), a.hidden]"
             tapped = page.wait_for_function(dismiss, arg=page.query_selector("#alarm"))
             assert tapped.json_value()[1]
+            miss_a_tone(page)
         with socket.create_connection(("127.0.0.1", urlsplit(address).port)) as never_reads:
             never_reads.sendall(b"GET /api/state HTTP/1.1\r\nHost: localhost\r\n\r\n" * 20)
             until_s = state_of(address)["sitting"]["elapsed_s"] + 1
@@ -237,9 +238,24 @@ def test_a_cued_sitting_outlasts_a_lost_answer_an_electrode_and_a_closed_or_slow
     facts = json.loads(file.read_text())
     assert (facts["status"], facts["losses"]["samples"]) == ("stopped", 0)
     assert facts["duration_s"] > until_s
+    assert "The tone due here was not rung." in [note["text"] for note in facts["notes"]]
     arrows = events(file.parent, "cue").query("value != 'cross'")
     nearest = (arrows.onset - 370 * progress).abs().idxmin()
     assert arrows.value[nearest] == {"←": "left", "→": "right"}[arrow[0]]
+
+
+def miss_a_tone(page):
+    """To a page that was paused, a sound that it knew of is suddenly long overdue."""
+
+    def overdue(route):
+        state = route.fetch(timeout=0).json()
+        state["sitting"]["sounds"] = [{"name": "tone", "sample": 1, "at_s": state["now_s"] - 9}]
+        route.fulfill(json=state)
+
+    with page.expect_response(lambda got: "missed 1" in (got.request.post_data or "")):
+        page.route("**/api/state", overdue)
+    expect(page.locator("#messages")).to_contain_text("not rung")
+    page.unroute_all(behavior="ignoreErrors")
 
 
 def give_the_time(page, address):
