@@ -18,6 +18,7 @@ gc.set_threshold(20_000)  # a worker holds millions of objects, and would keep s
 _LONGEST = (
     "test_page.py",
     "test_demo.py",
+    "test_day.py",
     "test_emulator.py",
     "test_study.py",
     "test_eeg_methods.py",
