@@ -15,7 +15,8 @@ from zafu.study import sheets
 from zafu.study.bids import export_bids
 from zafu.study.roster import PERSON, Roster, condition_order, roster_of
 
-_OF_THE_SHEET = ("participant", "group", "condition", "file", "kit")
+_IN_THE_KEY = ("participant", "group", "condition", "file")
+_OF_THE_SHEET = (*_IN_THE_KEY, "kit")
 _PRIVATE = re.compile(
     r"name|mail|phone|tel\b|address|post|zip|birth|\bdob\b|date|\bid\b|note|interview"
 )
@@ -57,7 +58,7 @@ def export_study(
     if written:
         rows = rows.loc[list(written)].assign(written=list(written.values()))
         _write_columns(root, rows, shared.loc[rows.index])
-        write_table(key, rows[["subject", "session", "task", *_OF_THE_SHEET]])
+        write_table(key, rows[["subject", "session", "task", *_IN_THE_KEY]])
     if withheld:
         progress(f"Left out, since they may tell who a person is: {', '.join(withheld)}.")
     if faults:
