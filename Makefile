@@ -51,7 +51,7 @@ test: ## Lint, type-check and test
 
 test-lowest: $(INSTALLED)-dev system-tools ## Test with the lowest versions that pyproject.toml allows (TESTS= picks some)
 	$(BIN)/python -m tools.lowest build/lowest
-	build/lowest/bin/python -m pytest $(PYTEST_FLAGS) -W ignore $(TESTS)
+	PYTEST_ADDOPTS="-W ignore" build/lowest/bin/python -m pytest $(PYTEST_FLAGS) $(TESTS)
 
 wheels: $(INSTALLED)-dev ## Check that every platform can install Zafu without a compiler
 	$(BIN)/python -m tools.wheels

@@ -9,11 +9,6 @@ from tools import browser
 
 pytestmark = pytest.mark.skipif(not browser.CHROMIUM, reason=browser.MISSING)
 NAME = "=<b>zazen</b>, 坐"
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.dispatchEvent(new DragEvent('drop', { dataTransfer }));
-}"""
 
 
 def table(seed, timed=False):
@@ -36,6 +31,17 @@ def opened(tmp_path_factory):
         page.get_by_text("Up to 20 GB and 10,000 files").wait_for()
         yield page, reports
         assert not faults
+
+
+def drop(page, path):
+    """Drop a file or a folder as the desktop would."""
+    page.bring_to_front()
+    chromium = page.context.new_cdp_session(page)
+    dragged = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        chromium.send(
+            "Input.dispatchDragEvent", {"type": kind, "x": 400, "y": 150, "data": dragged}
+        )
 
 
 def mark(page, start, end, name):
@@ -61,9 +67,10 @@ def make_report(page, analysis):
     return popup.value
 
 
-def test_a_dropped_file_is_asked_about_marked_and_reported(opened):
+def test_a_dropped_file_is_asked_about_marked_and_reported(opened, tmp_path):
     page, reports = opened
-    page.evaluate(DROP, ["headband.csv", table(0)])
+    (tmp_path / "headband.csv").write_text(table(0))
+    page.locator("#files").set_input_files(tmp_path / "headband.csv")
     page.get_by_role("alert").get_by_text("sampling rate").wait_for()
     assert page.get_by_role("alert").inner_text().startswith("headband.csv")
     page.get_by_label("Samples a second").fill("125")
@@ -74,6 +81,7 @@ def test_a_dropped_file_is_asked_about_marked_and_reported(opened):
     report = make_report(page, "spectra")
     assert NAME in report.inner_text("main")
     assert report.evaluate("document.images[0].naturalWidth") > 0
+    report.close()
 
     changes = pd.read_csv(reports / "headband-report/changes/changes.csv")
     assert set(changes["against"]) == {"rest"}
@@ -88,7 +96,7 @@ def test_a_study_s_folder_gives_the_group_report(opened, tmp_path):
     (tmp_path / "raw").mkdir()
     (tmp_path / "raw/p1.csv").write_text(table(1, timed=True))
     (tmp_path / "people.csv").write_text("participant,group,file\nP1,zen,raw/p1.csv\n")
-    page.locator("#folder").set_input_files(tmp_path)
+    drop(page, tmp_path)
     page.get_by_text("1 in zen").wait_for()
     assert "zen" in make_report(page, "slow_alpha").inner_text("main")
     (own,) = reports.glob("people-report/recordings/*/results.json")
