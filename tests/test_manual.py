@@ -1,3 +1,4 @@
+import functools
 import json
 import shlex
 import shutil
@@ -11,11 +12,12 @@ from typer.testing import CliRunner
 import zafu
 from tests.test_docs import DOCS, ROOT, blocks
 from tools.loopback import published
-from zafu import cli
+from zafu import cli, report
 
 
 def test_the_tutorial_s_commands_run_on_two_of_its_people(data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(report, "analyze", functools.partial(report.analyze, figures=False))
     text = "".join(blocks(DOCS / "tutorial.md", "sh")).replace("\\\n", "")
     fetching, *commands = (shlex.split(line)[1:] for line in text.splitlines())
     with published((data / "arithmetic/people.csv").parents[1]) as address:
