@@ -33,7 +33,7 @@ def session(tmp_path_factory):
     record(
         folder,
         synthetic_subject(),
-        one_section(70, 500, flash="alpha", detect_channel="Oz", phase="peak", sham=0.4),
+        one_section(110, 500, flash="alpha", detect_channel="Oz", phase="peak", sham=0.4),
     )
     return folder
 

@@ -82,6 +82,7 @@ def test_a_pulse_that_its_sensor_has_filtered_gets_no_augmentation(data):
     assert any("high-pass" in note for note in found.notes)
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")  # in wfdb
 def test_mit_bih_100_gives_the_variability_of_its_labelled_normal_beats(data):
     assert max(heart.variability_errors_percent(data)) < 3
 

@@ -33,7 +33,7 @@ def flashed(wave_uv, *, every_s=1.05, shams=False, covered_uv=None, **options):
 @pytest.mark.parametrize(("size_uv", "late_s"), [(0, 0), (15, 0), (15, 0.025)])
 def test_fifty_flashes_in_real_eeg_always_give_a_size_within_two_errors(data, size_uv, late_s):
     names = [f"eegmmidb/{person}R02.edf" for person in real_data.PEOPLE]
-    runs = [bench.planted_run(name, seed, size_uv, late_s) for name in names for seed in range(10)]
+    runs = [bench.planted_run(name, seed, size_uv, late_s) for name in names for seed in range(15)]
     sizes = pd.concat(run.sizes for run in runs)
     assert sizes[["size_uv", "error_uv"]].notna().all(axis=None)
     sizes = sizes.query("pair == 'N2-P2'")
