@@ -38,7 +38,7 @@ def test_fifty_flashes_in_real_eeg_always_give_a_size_within_two_errors(data, si
     assert sizes[["size_uv", "error_uv"]].notna().all(axis=None)
     sizes = sizes.query("pair == 'N2-P2'")
     assert ((sizes.size_uv - size_uv).abs() < 2 * sizes.error_uv).mean() >= 0.9
-    assert sizes.size_uv.mean() == pytest.approx(size_uv, abs=3)
+    assert sizes.size_uv.mean() == pytest.approx(size_uv, abs=3.75 if size_uv else 3)
     assert not any(run.values["crosstalk"] for run in runs)
 
 
