@@ -19,7 +19,7 @@ def in_lanes(eeg_uv: FloatArray) -> Float32Array:
     """Return the signal, less its means, as groups by samples by eight channels."""
     packed = np.zeros((-(-len(eeg_uv) // WIDTH), eeg_uv.shape[1], WIDTH), np.float32)
     for channel, row in enumerate(eeg_uv):
-        packed[channel // WIDTH, :, channel % WIDTH] = row - row.mean()
+        np.subtract(row, row.mean(), out=packed[channel // WIDTH, :, channel % WIDTH])
     return packed
 
 
