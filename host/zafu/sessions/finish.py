@@ -19,6 +19,7 @@ from zafu.wording import clock_time, listed
 
 _COARSEST_UV = 0.1  # a step in the BDF; a good amplifier's own noise is larger
 _ON_THE_WAY_S = 0.1  # three frames
+_TIMED_BY_THE_HOST = ("cue", "mark", "note", "bell", "probe")
 _FORMAT_1_OUTAGE = (
     "Waiting for"  # that format stored an outage only as these words, so they are fixed
 )
@@ -163,9 +164,15 @@ def within(length: int, found: list[Event], noted: list[Event], rate_hz: float) 
     known = set(found)
     events = [event for event in found if event.sample < length]
     events += [e for e in noted if e not in known and (e.sample < length or not e.length)]
-    # A mark just before a stop can fall in samples that were still on their way.
+    # A mark just before a stop can fall in samples that were still on their way. What a
+    # stimulator or the board has timed is exact, and stays where it is.
     late = range(length, length + round(_ON_THE_WAY_S * rate_hz))
-    events = [e._replace(sample=length - 1) if e.sample in late else e for e in events]
+    events = [
+        e._replace(sample=length - 1)
+        if e.sample in late and e.trial_type in _TIMED_BY_THE_HOST
+        else e
+        for e in events
+    ]
     return sorted(
         (e._replace(length=max(min(e.length, length - e.sample), 0)) for e in events),
         key=lambda event: (event.sample, event.trial_type != "section"),

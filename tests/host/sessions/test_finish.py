@@ -7,8 +7,9 @@ import pytest
 
 import zafu
 from tests.host.recording.sessions import events, one_section, ramp, record, stored_counts
-from zafu.sessions.finish import finish
+from zafu.sessions.finish import finish, within
 from zafu.sessions.journal import read_entries
+from zafu.sessions.session import Event
 from zafu.sessions.verify import verify
 from zafu_firmware import link
 
@@ -86,3 +87,8 @@ def test_the_stored_session_of_each_format_opens_whole_and_can_be_rebuilt(tmp_pa
         assert raw.get_data("Oz")[0] * 1e6 == pytest.approx(np.arange(750) * 0.02235174, abs=0.012)
         assert list(raw.annotations.description) == ["section/all", "flash", "flash", "flash"]
         assert raw.annotations.onset == pytest.approx([0, 0.032, 1.056, 2.08])
+
+
+def test_a_stimulator_s_marker_just_after_the_last_sample_is_not_moved_onto_it():
+    noted = [Event(1002, 0, "marker", "flash"), Event(1003, 0, "note", "coughed")]
+    assert within(1000, [], noted, 250) == [Event(999, 0, "note", "coughed"), noted[0]]
