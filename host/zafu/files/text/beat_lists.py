@@ -167,7 +167,7 @@ def _vouched_for(cells: pd.DataFrame, headings: list[str]) -> BoolArray:
     for column, heading in enumerate(headings):
         if heading.startswith("error estimate"):
             sound &= as_numbers(cells[column]) < _MOST_ERROR_MS
-        elif heading in ("blocker", "offline"):
+        elif heading.partition(" (")[0] in ("blocker", "offline"):  # a row of units adds that
             flags = cells[column].astype(str).str.strip().str.lower()
             sound &= ~flags.str.fullmatch(r"true|1([.,]0*)?").to_numpy(bool)
     return sound

@@ -3,13 +3,20 @@
 import csv
 import re
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from zafu.errors import ZafuError
 from zafu.files.names import electrode
 from zafu.files.options import MAX_CHANNELS, volts_per
-from zafu.files.text.numbers import GROUPED, decimal_mark
+from zafu.files.text.numbers import (
+    GROUPED,
+    decimal_mark,
+    doubtful_comma,
+    proven_decimal_mark,
+    split_thousands,
+)
 from zafu.text import PLAIN_CHARACTERS, encoding_of
 
 MAX_BYTES = 4_000_000_000
@@ -25,6 +32,10 @@ _LONGEST_ROW = 32 * MAX_CHANNELS
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|[.,]\d+)([eE][-+]?\d+)?")
 _QUOTED = re.compile(r"^[\[(]?'(.*)'[\])]?$")  # as Python prints a list, and PhysioNet a heading
 _REMARK = re.compile(r"%|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error value
+_OTHER_UNIT = re.compile(
+    r"(?i)[nuµμm]?s(ecs?)?|(milli)?seconds|min|bpm|hz|%|units?|counts?|[(\[].*[)\]]"
+)
+_TIME_OF_DAY = re.compile(r"\d:\d\d:\d\d")
 _DELIMITERS = (",", "\t", ";", "|", " ")
 
 
@@ -100,16 +111,17 @@ def find_shape(path: Path) -> Shape:
     if sideways := sideways or len(rows[first]) > MAX_CHANNELS + 8:
         header, skipped = None, first + _numbers_columns(rows[first])
     notes: list[str] = []
+    early = [cells for cells in rows[skipped:] if _is_data(cells, numeric)]
+    if delimiter == "," and not sideways:
+        refuse_split_thousands(path, early, len(header or ()) or _first_width(rows))
     if not (header or sideways):
         header = _narrow_header(path, rows[:first], sample, delimiter, notes)
-    columns = [
-        [c[index] for c in sample if index < len(c) and is_number(c[index])] for index in numeric
-    ]
+    decimal = _decimal(sample, early, numeric, notes)
     return Shape(
         path=path,
         encoding=encoding,
         delimiter=delimiter,
-        decimal=decimal_mark(columns),
+        decimal=decimal,
         preamble="\n".join(lines[:skipped]),
         header=header,
         sample=sample,
@@ -119,6 +131,43 @@ def find_shape(path: Path) -> Shape:
         lines=top,
         notes=notes,
     )
+
+
+def _decimal(
+    sample: list[list[str]], early: list[list[str]], numeric: list[int], notes: list[str]
+) -> str:
+    """Return the decimal mark. Where 19,967 leaves it open, an earlier 967 or 0,967 settles it."""
+
+    def columns(rows: list[list[str]]) -> list[list[str]]:
+        return [[c[i] for c in rows if i < len(c) and is_number(c[i])] for i in numeric]
+
+    if proven := proven_decimal_mark(columns(sample)):
+        return proven
+    numbers = columns([*early, *sample])
+    if example := doubtful_comma(numbers):
+        notes.append(
+            f"has numbers such as {example}, whose comma is taken for a decimal mark. If it marks"
+            " thousands, save the file without such marks."
+        )
+    return decimal_mark(numbers)
+
+
+def _first_width(rows: list[list[str]]) -> int:
+    """Return the cells in the first row of numbers, or in the headings above it if fewer."""
+    filled = [cells for cells in rows if cells and not _REMARK.match(cells[0])]
+    first = next((index for index, cells in enumerate(filled) if any(map(is_number, cells))), 0)
+    widths = [len(cells) for cells in filled[max(first - 1, 0) : first + 1]]
+    return min((width for width in widths if width > 1), default=1)
+
+
+def refuse_split_thousands(path: Path, rows: Sequence[Sequence[str]], width: int) -> None:
+    """Refuse rows that commas inside their numbers have widened, which shifts every column."""
+    if example := split_thousands(rows, width):
+        raise ZafuError(
+            f"{path} has rows of more than {width} cells: commas seem to be both its separator and"
+            f" a mark inside its numbers, as in {example}. Save it without commas between the"
+            " thousands, or with semicolons between the cells."
+        )
 
 
 def _probes(lines: list[str]) -> list[str]:
@@ -209,6 +258,16 @@ def _is_unit(cell: str) -> bool:
     return cell.strip("()[]") in ("s", "ms", "-", "a.u.") or bool(volts_per(cell.strip("()[]")))
 
 
+def _are_units(cells: list[str], above: list[list[str]], width: int, numeric: list[int]) -> bool:
+    """Tell a row of units under a header, though some columns, such as a clock, may have none."""
+    names = next((row for row in reversed(above) if row), [])
+    if len(names) != width or any(map(is_number, [*names, *cells])) or len(cells) > width:
+        return False
+    filled = [cells[index] for index in numeric if index < len(cells) and cells[index]]
+    units = [cell for cell in filled if _is_unit(cell) or _OTHER_UNIT.fullmatch(cell)]
+    return 2 * len(units) > len(filled) and not _REMARK.match(names[0])
+
+
 def _numbers_columns(cells: list[str]) -> bool:
     """Tell the names that pandas gives to unnamed columns. A long line's last one may be cut."""
     names = cells[not cells[0] : max(len(cells) - 1, 3)] if cells else [""]
@@ -239,13 +298,17 @@ def _header(
         words = sum(bool(cell) and not is_number(cell) for cell in cells)
         figures = sum(is_number(cells[column]) for column in numeric if column < len(cells))
         fits = len(cells) == width or (len(cells) > width > 1 and delimiter != " ")
-        if fits and not commented and 2 * figures + (index > 0) > len(numeric):  # one bad cell
+        pairs = zip(cells, rows[first], strict=False)
+        stamped = index > 0 and any(all(map(_TIME_OF_DAY.search, pair)) for pair in pairs)
+        is_spoilt_row = stamped or 2 * figures + (index > 0) > len(numeric)
+        if fits and not commented and is_spoilt_row:
             first = skipped = index
             continue
-        if not fits or 2 * words < width or (width == 1 and re.search(r"[=:]", cells[0])):
-            continue
-        if not units and 2 * sum(map(_is_unit, cells)) > width:
+        only_units = fits and 2 * sum(map(_is_unit, cells)) > width
+        if not units and (only_units or _are_units(cells, rows[:index], width, numeric)):
             units, skipped = [cell.strip("()[]") for cell in cells], index + 1
+            continue
+        if not fits or 2 * words < width or (width == 1 and re.search(r"[=:]", cells[0])):
             continue
         if not units:
             return cells, first if commented or width == 1 else index + 1

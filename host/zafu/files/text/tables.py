@@ -19,7 +19,12 @@ from zafu.files.text import events
 from zafu.files.text.beat_lists import read_beat_list
 from zafu.files.text.cells import LINE_NAMES, WIDE_ROWS, as_numbers, read_cells, read_sideways
 from zafu.files.text.columns import plain_layout, stated_rate_hz
-from zafu.files.text.delimited import MISSING_WORDS, Shape, find_shape
+from zafu.files.text.delimited import (
+    MISSING_WORDS,
+    Shape,
+    find_shape,
+    refuse_split_thousands,
+)
 from zafu.files.text.layouts import Layout, find_layout
 from zafu.files.text.rates import place_rows, settle_rate
 from zafu.files.text.sorting import sample_rows, sort_by_content
@@ -29,6 +34,8 @@ from zafu.files.triggers import told_apart
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray
 from zafu.text import guessed_code_page
 from zafu.wording import listed
+
+_JUDGED_WIDE_ROWS = 1000
 
 
 def read_table(path: Path, options: LoadOptions, origin: Origin) -> mne.io.BaseRaw:
@@ -94,6 +101,9 @@ def _columns(
         cells = read_cells(
             shape, sorted({*wanted, *(index for index in others if index is not None)})
         )
+        if shape.delimiter == ",":
+            wide = [line.split(",") for line in cells.attrs.get(WIDE_ROWS, ())[:_JUDGED_WIDE_ROWS]]
+            refuse_split_thousands(shape.path, [*shape.sample, *wide], shape.width)
     numbers = {index: as_numbers(cells[index], shape.decimal) for index in layout.signals}
     if not layout.known:
         sort_by_content(layout, cells, numbers)

@@ -92,3 +92,25 @@ def test_a_spoilt_cell_a_total_and_thousands_marks_change_no_interval(tmp_path, 
     row = heart(write_rows(tmp_path / "a.csv", zip(cells), head.replace("RR", "RR;"), ";"))
     assert (row.intervals, row.rmssd_ms) == (len(MS) - 1, pytest.approx(TRUTH[2], rel=0.01))
     assert "1 intervals of a.csv are left out" in caplog.text
+
+
+@pytest.mark.parametrize("units", [";ms", "-;ms", "time;ms", "[hh:mm:ss];[ms]", ";milliseconds"])
+def test_a_row_of_units_under_polar_s_header_changes_no_interval(tmp_path, caplog, units):
+    rows = zip(times_of_day(ENDS_S), MS, strict=True)
+    head = f"Phone timestamp;RR-interval [ms]\n{units}\n"
+    raw = zafu.load(write_rows(tmp_path / "a.txt", rows, head, ";"))
+    assert (1e3 * raw.annotations.duration, caplog.text) == (pytest.approx(MS), "")
+
+
+@pytest.mark.parametrize("units", ["ms;ms;-", "ms;ms;", "ms;ms;bool"])
+def test_polar_s_blocker_is_still_heeded_over_a_row_of_units(tmp_path, units):
+    rows = [(ms, 9, int(n == 80)) for n, ms in enumerate(MS)]
+    head = f"PP-interval [ms];error estimate [ms];blocker\n{units}\n"
+    row = heart(write_rows(tmp_path / "a.txt", rows, head, ";"))
+    assert (row.intervals, row.dropped) == (len(MS) - 1, 1)
+
+
+def test_a_spoilt_first_interval_beside_its_stamp_is_not_the_header(tmp_path):
+    rows = zip(times_of_day(ENDS_S), ["#VALUE!", *MS[1:]], strict=True)
+    row = heart(write_rows(tmp_path / "a.txt", rows, "Phone timestamp;RR-interval [ms]\n", ";"))
+    assert (row.intervals, row.rmssd_ms) == (len(MS) - 1, pytest.approx(TRUTH[2], rel=0.01))

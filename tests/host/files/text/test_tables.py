@@ -242,3 +242,47 @@ def test_a_spoilt_first_row_is_not_the_header(folder):
     rows = [["#DIV/0!", 1.5], *EEG[:2].T]
     raw = zafu.load(write_rows(folder / "h.csv", rows, "Fz,Oz\n"), rate_hz=250)
     assert (raw.ch_names, notes(raw)) == (["Fz", "Oz"], [("BAD_gap", 0, 0.004)])
+
+
+def camera_rows(light, mark=",", first_ms=0, rate_hz=30):
+    """Milliseconds and a level of light, with a mark between their thousands."""
+    times_ms = first_ms + (np.arange(len(light)) * 1000 / rate_hz).round().astype(int)
+    rows = zip(times_ms, light, strict=True)
+    decimals = 3 if light.dtype.kind == "f" else 0
+    swapped = str.maketrans(",.", ",." if mark == "," else ".,")
+    return [[f"{t:,}".translate(swapped), f"{v:,.{decimals}f}".translate(swapped)] for t, v in rows]
+
+
+LEVELS = (240 + np.sin(np.arange(2700) / 5)).round(3)
+
+
+@pytest.mark.parametrize("light", [LEVELS, (1000 * LEVELS).round().astype(int)])
+@pytest.mark.parametrize(("delimiter", "mark"), [(";", ","), ("\t", ","), (",", ","), (";", ".")])
+def test_a_camera_s_milliseconds_may_have_marks_between_thousands(folder, light, delimiter, mark):
+    rows = [[f'"{cell}"' for cell in row] for row in camera_rows(light, mark)]
+    raw = zafu.load(write_rows(folder / "cam.csv", rows, f"time{delimiter}ppg\n", delimiter))
+    assert (raw.info["sfreq"], notes(raw)) == (pytest.approx(30, abs=0.01), [])
+    assert raw.get_data()[0] == pytest.approx(light)
+
+
+@pytest.mark.parametrize(
+    ("head", "first_ms", "rate_hz"),
+    [("time,ppg\n", 0, 30), ("", 0, 30), ("time,ppg\n", 5000, 30), ("time,ppg\n", 0, 1000)],
+)
+def test_commas_as_both_separator_and_thousands_mark_are_refused(folder, head, first_ms, rate_hz):
+    rows = camera_rows(LEVELS, first_ms=first_ms, rate_hz=rate_hz)
+    with pytest.raises(zafu.ZafuError, match=r"as in \d,000\. Save it without commas between"):
+        zafu.load(write_rows(folder / "cam.csv", rows, head))
+
+
+def test_a_comma_that_could_mark_either_decimals_or_thousands_gets_a_warning(folder, caplog):
+    rows = camera_rows(LEVELS, first_ms=5000)
+    zafu.load(write_rows(folder / "cam.csv", rows, "time;ppg\n", ";"))
+    assert "such as 5,000, whose comma is taken for a decimal mark" in caplog.text
+
+
+def test_numbers_padded_with_zeros_are_not_taken_for_thousands(folder):
+    counts = (100 + EEG).round().astype(int).clip(1)
+    rows = [[*map("{:03d}".format, row), *["bell"] * (n == 700)] for n, row in enumerate(counts.T)]
+    raw = zafu.load(write_rows(folder / "pad.csv", rows, "Fz,Cz,Oz\n"), rate_hz=250)
+    assert microvolts(raw) == pytest.approx(counts)
