@@ -28,7 +28,7 @@ _HEADINGS = {
     "value": ("value",),
     "sample": ("sample",),
 }
-_VALUED = ("section", "button", "cue", "gap", "marker", "mark", "note", "bell", "probe")
+_VALUED = ("section", "button", "cue", "gap", "marker", "mark", "note", "bell", "probe", "phase")
 _UNITS_S = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0}
 _HEADING = re.compile(r"(.*?)(?:[ _]time)?(?:[ _(\[]+(s|sec|seconds|ms|min)[)\]]?)?")
 _REMARK = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|```")  # but not a spreadsheet's error value

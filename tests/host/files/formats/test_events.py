@@ -196,3 +196,9 @@ def test_a_protocol_in_a_code_page_gets_a_warning(tmp_path, caplog):
     (tmp_path / "a.toml").write_bytes(text.encode("cp1251"))
     load_protocol(tmp_path / "a.toml")
     assert "save it as UTF-8" in caplog.text
+
+
+def test_a_session_s_events_keep_their_target_phases_on_another_file(tmp_path):
+    table = tmp_path / "events.tsv"
+    table.write_text("onset\tduration\ttrial_type\tvalue\n2\t0\tphase\t0\n4\t0\tphase\t180\n")
+    assert notes(zafu.load(raw_of(EEG), events=table)) == [("phase/0", 2, 0), ("phase/180", 4, 0)]
