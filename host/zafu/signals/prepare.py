@@ -105,9 +105,13 @@ class Preprocessor:
         other.quality = replace(quality, bad_channels=bad, spans=spans, partial={})
         return other
 
-    def usable(self, rate_hz: float, length: int) -> NDArray[np.bool_]:
-        """Return False for the samples in bad spans, and just beside them."""
-        return ~covered(self.quality.spans, rate_hz, length, _BAD_MARGIN_S)
+    def usable(self, rate_hz: float, length: int, *, to_seams: bool = False) -> NDArray[np.bool_]:
+        """Return False for the samples in bad spans, and just beside them.
+
+        ``to_seams`` spares those beside a span of no length, as lies between two epochs.
+        """
+        spans = [span for span in self.quality.spans if span.end_s > span.start_s or not to_seams]
+        return ~covered(spans, rate_hz, length, _BAD_MARGIN_S)
 
     def prepared(
         self,
@@ -167,20 +171,18 @@ class Preprocessor:
         after = first + max(map(len, rows.values()), default=0)
         bridged = covered(wild, seen_hz, after, 0.0)[first:]
         holes, lost = runs(bridged), covered(self.quality.filled, seen_hz, after, -1e-6)[first:]
-        sections, skipped = self._filter(rate_hz, band_hz), first // down * up
+        skipped = first // down * up
         length = math.ceil(round(self._raw.duration * rate_hz, 6)) - skipped
-        eeg_uv = np.empty((len(channels), len(wanted)))
+        eeg_uv = np.empty((len(channels), min(length, -(-(after - first) * up // down))))
 
-        def prepare_row(row: int) -> None:
-            values = rows[channels[row]].astype(float)
-            values -= common_uv
+        def resample_row(row: int) -> None:
+            values = np.subtract(rows[channels[row]], common_uv, dtype=float)
             fill(_bridged(values, holes, round(seen_hz / 10)), lost, bridged)
-            values = resample(values, seen_hz, rate_hz)[:length]
-            filter_both_ways(sections, values, round(_PAD_S * rate_hz))
-            eeg_uv[row] = values[wanted.start - skipped : wanted.stop - skipped]
+            eeg_uv[row] = resample(values, seen_hz, rate_hz)[:length]
 
-        list(by_channel(prepare_row, len(channels), after - first))
-        return eeg_uv
+        list(by_channel(resample_row, len(channels), after - first))
+        filter_both_ways(self._filter(rate_hz, band_hz), eeg_uv, round(_PAD_S * rate_hz))
+        return eeg_uv[:, wanted.start - skipped : wanted.stop - skipped]
 
     def _decimation(self, rate_hz: float) -> int:
         """Return by how much the samples are thinned that serve for this rate."""

@@ -1,21 +1,22 @@
 """One pass over a recording's EEG: a compact copy of it, and what only its raw samples show."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
 from zafu.errors import UnsuitableError
 from zafu.files.arrays import hold
+from zafu.numerics.resampling import FILTER_REACH, polyphase
+from zafu.numerics.threads import in_chunks
 from zafu.numerics.windows import BoolArray, FloatArray, runs
 
 COMPACT_RATE_HZ = 250
 MAX_COMPACT_VALUES = 1_000_000_000
 _CHUNK_VALUES = 1_000_000
 _FROZEN_S = 0.2
-_FILTER_REACH = 10  # of resample_poly's filter, in output samples
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def survey(
     native_hz = raw.info["sfreq"]
     factor = decimation(native_hz, least_rate_hz)
     window = max(round(native_hz / factor), 1)
-    span, reach = window * factor, _FILTER_REACH * factor * (factor > 1)
+    span, reach = window * factor, FILTER_REACH * factor * (factor > 1)
     length, count = -(-len(part) // factor), -(-len(part) // span)
     if length * len(channels) > MAX_COMPACT_VALUES:
         raise UnsuitableError(
@@ -75,9 +76,16 @@ def survey(
     stuck_low, stuck_high, missing, lead_off = np.zeros((4, len(picks), count), bool)
     frozen = np.zeros(count, bool)
     step = span * max(_CHUNK_VALUES // (span * len(raw.ch_names)), 1)
-    for start in range(0, len(part), step):
+    reading = threading.Lock()  # MNE's readers are not made for threads
+
+    def read(first: int, end: int) -> FloatArray:
+        with reading:
+            return raw.get_data(picks + flags, part[first], part.start + end, verbose="error")
+
+    def survey_chunk(start: int) -> None:
+        nonlocal offsets_uv
         first, stop = max(start - reach, 0), min(start + step, len(part))
-        chunk = raw.get_data(picks + flags, part[first], part.start + stop + reach, verbose="error")
+        chunk = read(first, stop + reach)
         inner, here = slice(start - first, stop - first), slice(start // span, -(-stop // span))
         edges = np.arange(0, stop - start, span)
         if flags:
@@ -103,9 +111,13 @@ def survey(
             offsets_uv = np.median(values[:, : 4 * span], axis=1, keepdims=True)
         chunk -= offsets_uv
         if factor > 1:
-            chunk = signal.resample_poly(chunk, 1, factor, 1, ("kaiser", 9), padtype="edge")
+            chunk = polyphase(chunk, 1, factor)
         skip, kept = (start - first) // factor, -(-(stop - start) // factor)
         eeg_uv[:, start // factor : start // factor + kept] = chunk[:, skip : skip + kept]
+
+    survey_chunk(0)  # which finds the offsets for the others
+    later = range(step, len(part), step)
+    list(in_chunks(lambda one: survey_chunk(later[one.start]), len(later), 1))
     facts = lowest_uv, highest_uv, stuck_low, stuck_high, missing, lead_off, frozen
     return Survey(tuple(channels), eeg_uv, native_hz / factor, window, *facts, offsets_uv)
 

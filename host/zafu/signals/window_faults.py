@@ -8,6 +8,7 @@ from enum import Enum
 import numpy as np
 from scipy import signal
 
+from zafu.numerics.filtering import filter_both_ways
 from zafu.numerics.windows import BoolArray, FloatArray
 from zafu.signals.survey import Survey
 
@@ -17,6 +18,7 @@ _RAIL_LEAST_UV = 100.0  # a signal that rests on a lower extreme is only coarse
 _RAIL_TOLERANCE = 0.001  # of a known range
 _UNKNOWN_RAIL_UV = 100_000.0  # a still signal beyond this is on some amplifier's rail
 _BAND_HZ, _ALPHA_HZ, _MAINS_WIDTH_HZ = (1, 40), (7, 14), 4
+_VALUES_AT_ONCE = 7_500_000  # eight channels of an hour
 
 
 class Fault(Enum):
@@ -62,8 +64,12 @@ def peak_to_peak_uv(seen: Survey, mains_hz: float | None) -> FloatArray:
     ]
     starts = np.arange(0, seen.eeg_uv.shape[1], seen.window)
     amplitude_uv = np.empty(seen.missing.shape)
-    for row, channel in zip(amplitude_uv, seen.eeg_uv, strict=True):
-        pad = min(seen.window, len(channel) - 1)
-        values = signal.sosfiltfilt(np.vstack(filters), channel, padtype="even", padlen=pad)
-        row[:] = np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
+    at_once = max(_VALUES_AT_ONCE // seen.eeg_uv.shape[1], 1)
+    for first in range(0, len(amplitude_uv), at_once):
+        values = seen.eeg_uv[first : first + at_once].astype(float)
+        filter_both_ways(np.vstack(filters), values, seen.window)
+        highest_uv, lowest_uv = (
+            extreme.reduceat(values, starts, axis=1) for extreme in (np.maximum, np.minimum)
+        )
+        amplitude_uv[first : first + at_once] = highest_uv - lowest_uv
     return amplitude_uv

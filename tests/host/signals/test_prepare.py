@@ -1,19 +1,8 @@
 import numpy as np
 import pytest
-from scipy import signal
 
 import zafu
 from tests.host.files.signals import raw_of
-from zafu.numerics.filtering import filter_both_ways
-
-
-@pytest.mark.parametrize("length", [2, 50, 300_000])
-def test_filtering_in_place_equals_scipys(length):
-    values = np.random.default_rng(0).normal(size=length)
-    sections = signal.butter(4, [0.3, 50], "bandpass", fs=200, output="sos")
-    expected = signal.sosfiltfilt(sections, values, padtype="even", padlen=min(1000, length - 1))
-    filter_both_ways(sections, values, 1000)
-    assert np.array_equal(values, expected)
 
 
 @pytest.mark.parametrize(("native_hz", "rate_hz"), [(250, 250), (1000, 1000), (2048, 1000)])

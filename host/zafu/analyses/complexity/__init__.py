@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft, signal
 
 from zafu.errors import UnsuitableError
+from zafu.numerics.convolution import Convolution
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, window_starts
 
 LENGTHS_NEEDED = 10
@@ -23,7 +24,8 @@ def lempel_ziv(windows_uv: FloatArray) -> FloatArray:
     steady rhythm gives nearly 0 and white noise about 1.
     """
     rows_uv = windows_uv.reshape(-1, length := windows_uv.shape[-1])
-    is_high = rows_uv > np.median(rows_uv, axis=1, keepdims=True)
+    middle_uv = np.sort(rows_uv)[:, (length - 1) // 2 : length // 2 + 1]  # quicker than np.median
+    is_high = rows_uv > middle_uv.mean(axis=1, keepdims=True)
     return (_phrases(is_high) * math.log2(length) / length).reshape(windows_uv.shape[:-1])
 
 
@@ -45,14 +47,21 @@ def with_matched_ends(windows_uv: FloatArray) -> FloatArray:
     return windows_uv - (windows_uv[..., -1:] - windows_uv[..., :1]) * ramp
 
 
-def envelope_uv(eeg_uv: FloatArray, rate_hz: float, band_hz: tuple[float, float]) -> FloatArray:
-    """Return the amplitude of one channel in a band, from a short analytic filter."""
+def envelope_uv(
+    eeg_uv: FloatArray, rate_hz: float, band_hz: tuple[float, float], *, every: int = 1
+) -> FloatArray:
+    """Return a channel's amplitude in a band at every n-th sample, by a short analytic filter."""
     centre_hz, length = np.mean(band_hz), round(_ENVELOPE_CYCLES * rate_hz / band_hz[0]) | 1
     low_pass = signal.firwin(length, np.ptp(band_hz) / 2, fs=rate_hz)
     taps = (
         2 * low_pass * np.exp(2j * np.pi * centre_hz * (np.arange(length) - length // 2) / rate_hz)
     )
-    return np.hypot(*(np.convolve(eeg_uv, part, "same") for part in (taps.real, taps.imag)))
+    count = -(-len(eeg_uv) // every)
+    real, imaginary = (
+        Convolution(part, first=length // 2, down=every)(eeg_uv, count)
+        for part in (taps.real, taps.imag)
+    )
+    return np.hypot(real, imaginary)
 
 
 def fluctuation_exponent(

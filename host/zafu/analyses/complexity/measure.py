@@ -114,8 +114,9 @@ def _fluctuation_exponents(eeg: Prepared, settings: Settings) -> tuple[FloatArra
     """Return sections by channels, and a note if some sections are too short."""
 
     def envelope_uv(row: int) -> FloatArray:
-        whole_uv = complexity.envelope_uv(eeg.eeg_uv[row], RATE_HZ, settings.envelope_hz)
-        return whole_uv[::_ENVELOPE_STEP].copy()
+        return complexity.envelope_uv(
+            eeg.eeg_uv[row], RATE_HZ, settings.envelope_hz, every=_ENVELOPE_STEP
+        )
 
     envelopes_uv = np.array(list(by_channel(envelope_uv, *eeg.eeg_uv.shape)))
     rate_hz, count = RATE_HZ / _ENVELOPE_STEP, envelopes_uv.shape[1]

@@ -10,11 +10,9 @@ from numpy.lib.stride_tricks import as_strided
 from zafu.analyses.vep import Epochs, epoch_offsets, small_enough, trials_at
 from zafu.files.origin import origin_of
 from zafu.numerics.windows import FloatArray, all_usable
-from zafu.signals.prepare import covered
 from zafu.signals.recording import Recording
 
 _BLOCK_S = 300
-_MARGIN_S = 0.25
 
 
 @dataclass
@@ -28,7 +26,8 @@ class Cutter:
     span_s: tuple[float, float]
 
     def __post_init__(self) -> None:
-        self._usable = self.recording.preprocessor.usable_at(self.rate_hz)
+        preprocessor = self.recording.preprocessor
+        self._usable = preprocessor.usable_at(self.rate_hz)
         self._offsets = epoch_offsets(self.span_s, self.rate_hz)
         self._seams = np.empty(0)
         if origin_of(self.recording.raw).epoched:  # a trial may then reach right up to a seam
@@ -36,8 +35,7 @@ class Cutter:
             self._seams = np.round(
                 [s.start_s * self.rate_hz for s in spans if s.start_s == s.end_s]
             )
-            lasting = [span for span in spans if span.end_s > span.start_s]
-            self._usable = ~covered(lasting, self.rate_hz, len(self._usable), _MARGIN_S)
+            self._usable = preprocessor.usable(self.rate_hz, len(self._usable), to_seams=True)
 
     def cut(self, *kinds_s: FloatArray) -> list[Epochs]:
         """Return the epochs of each kind of event, from one pass over the signal."""
@@ -59,6 +57,7 @@ class Cutter:
                 wanted, rate_hz=self.rate_hz, band_hz=self.band_hz, channels=self.channels
             )
             trials_uv[blocks == block] = trials_at(eeg_uv, here - wanted.start, offsets)
+            del eeg_uv  # before the next block is made
         times_s = offsets / self.rate_hz / recording.clock_ratio - recording.converter_delay_s
         clears = np.split(clear, np.cumsum([len(kind) for kind in kinds_s])[:-1])
         trials = np.split(trials_uv, np.cumsum([kept.sum() for kept in clears])[:-1])
