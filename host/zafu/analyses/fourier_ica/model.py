@@ -1,5 +1,6 @@
 """``FourierICA``: fit, transform and back-projection."""
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -11,7 +12,14 @@ from threadpoolctl import threadpool_limits
 from zafu.analyses.fourier_ica.solver import ComplexArray, Convergence, contrast, solve
 from zafu.errors import UnsuitableError, ZafuError
 from zafu.numerics.threads import in_chunks
-from zafu.numerics.windows import BoolArray, FloatArray, IntArray, checked, window_starts
+from zafu.numerics.windows import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    checked,
+    label_runs,
+    window_starts,
+)
 from zafu.settings import require
 
 _CHUNK_VALUES = 250_000
@@ -118,12 +126,17 @@ class FourierICA:
         taper = _taper(length, rate_hz)
         values = np.empty((channels, len(starts), len(bins)), complex)
         chunks = starts // max(_CHUNK_VALUES // channels, length)
-        for chunk in np.unique(chunks):
-            here = starts[chunks == chunk]
+        groups = label_runs(chunks)
+
+        def transform(group: slice) -> None:
+            first, after, _ = groups[group.start]
+            here = starts[first:after]
             piece = read(here[0], here[-1] + length)
             windows = piece[:, (here - here[0])[:, None] + np.arange(length)]
             windows = windows - windows.mean(axis=-1, keepdims=True)
-            values[:, chunks == chunk] = np.fft.rfft(windows * taper)[..., bins]
+            values[:, first:after] = np.fft.rfft(windows * taper)[..., bins]
+
+        list(in_chunks(transform, len(groups), 1))
         if not np.isfinite(values).all():
             raise UnsuitableError("The signal holds NaN. Mark those samples as not usable.")
         return Spectra(values, starts, bins, length, rate_hz)
@@ -219,7 +232,10 @@ def _opened(
             first = max(round((note["onset"] - data.first_time) * data.info["sfreq"]), 0)
             usable[first : first + round(note["duration"] * data.info["sfreq"]) + 1] = False
 
+    reading = threading.Lock()  # MNE's readers are not made for threads
+
     def read(first: int, end: int) -> FloatArray:
-        return 1e6 * data.get_data(picks, first, end, verbose="error")
+        with reading:
+            return 1e6 * data.get_data(picks, first, end, verbose="error")
 
     return read, len(picks), data.info["sfreq"], usable

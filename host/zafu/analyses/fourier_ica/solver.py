@@ -29,29 +29,40 @@ def orthonormal(rows: ComplexArray) -> ComplexArray:
 
 
 def laid_out(white: ComplexArray) -> tuple[FloatArray, FloatArray]:
-    """Return the data for ``step``, real parts above imaginary ones, and the same transposed.
+    """Return the data for ``step``, real parts above imaginary ones: in blocks, and transposed.
 
     Products of real matrices are twice as fast as those of complex ones. Single precision is
     enough: sums are double, and an error enters the tolerance squared.
     """
     parts = np.vstack([white.real, white.imag], dtype=np.float32)
-    return parts, np.ascontiguousarray(parts.T)
+    padded = np.pad(parts, ((0, 0), (0, -parts.shape[1] % _BLOCK)))
+    return np.array(np.hsplit(padded, padded.shape[1] // _BLOCK)), np.ascontiguousarray(parts.T)
 
 
 def step(rows: ComplexArray, white: FloatArray, adjoint: FloatArray) -> ComplexArray:
     """Update all components at once. Each row is a w^H, and the data are as ``laid_out``."""
-    count = len(rows)
     unmixing = np.block([[rows.real, -rows.imag], [rows.imag, rows.real]]).astype(np.float32)
-    products, slope = np.zeros(unmixing.shape), np.zeros(count)
-    for index in range(0, white.shape[1], _BLOCK):
-        sources = unmixing @ white[:, index : index + _BLOCK]
-        _weigh(sources[:count], sources[count:], slope)
-        products += sources @ adjoint[index : index + _BLOCK]
+    products, slope = _sums(unmixing, white, adjoint)
     (real_real, real_imag), (imag_real, imag_imag) = (
         np.hsplit(half, 2) for half in np.vsplit(products, 2)
     )
     pull = real_real + imag_imag + 1j * (imag_real - real_imag)
     return orthonormal(pull - slope[:, None] * rows)
+
+
+@njit(cache=True, nogil=True)
+def _sums(
+    unmixing: FloatArray, blocks: FloatArray, adjoint: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Go through all the points in one call, so that other threads do not hold up each product."""
+    count = len(unmixing) // 2
+    products, slope = np.zeros(unmixing.shape), np.zeros(count)
+    for index in range(len(blocks)):
+        block, points = blocks[index], adjoint[index * _BLOCK : (index + 1) * _BLOCK]
+        sources = unmixing @ (block if len(points) == _BLOCK else block[:, : len(points)].copy())
+        _weigh(sources[:count], sources[count:], slope)
+        products += sources @ points
+    return products, slope
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})

@@ -1,19 +1,24 @@
 """Welch spectra, band power, the individual alpha peak and coherence."""
 
-from collections.abc import Mapping, Sequence
+import functools
+import operator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft, signal, special
 
 from zafu.errors import UnsuitableError
 from zafu.numerics.threads import in_chunks
-from zafu.numerics.windows import BoolArray, FloatArray, checked, ratio, window_starts
+from zafu.numerics.windows import BoolArray, FloatArray, IntArray, checked, ratio, window_starts
 
 Bands = Mapping[str, tuple[float, float]]
 BANDS_HZ = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 _FLANKS_HZ = ((2.0, 6.0), (15.0, 30.0))
+WINDOWS_A_THREAD = 256
 _SAMPLES_AT_ONCE = 400_000
 _SAMPLES_OF_A_CHANNEL = 60_000  # which stay in the processor's cache
 
@@ -46,7 +51,7 @@ class Spectrum:
 
     def alpha_peaks_hz(self, search_hz: tuple[float, float] = (7.0, 14.0)) -> FloatArray:
         """Return each channel's alpha peak, or NaN where none stands out."""
-        return np.array([self._peak_hz(row, search_hz) for row in self.density])
+        return self._peaks_hz(self.density, search_hz)
 
     def alpha_peak_hz(
         self,
@@ -54,19 +59,26 @@ class Spectrum:
         search_hz: tuple[float, float] = (7.0, 14.0),
     ) -> float:
         """Return the alpha peak of these channels' mean spectrum, or NaN."""
-        return self._peak_hz(self.density[channels].mean(axis=0), search_hz)
+        mean = self.density[channels].mean(axis=0, keepdims=True)
+        return float(self._peaks_hz(mean, search_hz)[0])
 
-    def _peak_hz(self, density: FloatArray, search_hz: tuple[float, float]) -> float:
-        """Find the highest local maximum that stands clear of a power law through the flanks."""
-        flanks = np.concatenate([np.arange(len(self.hz))[_bins(self.hz, *f)] for f in _FLANKS_HZ])
-        if len(flanks) < 2 or not (density[flanks] > 0).all():
-            return np.nan
-        slope, level = np.polyfit(np.log(self.hz[flanks]), np.log(density[flanks]), 1)
-        peaks = signal.find_peaks(density)[0]
-        peaks = peaks[(self.hz[peaks] >= search_hz[0]) & (self.hz[peaks] <= search_hz[1])]
+    def _peaks_hz(self, densities: FloatArray, search_hz: tuple[float, float]) -> FloatArray:
+        """Find each row's highest local maximum that is clear of a power law through the flanks."""
+        hz, peaks_hz = self.hz, np.full(len(densities), np.nan)
+        flanks = np.concatenate([np.arange(len(hz))[_bins(hz, *edges)] for edges in _FLANKS_HZ])
+        rows = np.flatnonzero((densities[:, flanks] > 0).all(axis=1))
+        if len(flanks) < 2 or not len(rows):
+            return peaks_hz
+        lines = np.polyfit(np.log(hz[flanks]), np.log(densities[rows][:, flanks]).T, 1)
         chance = special.gammaincinv(self.windows, 0.9995) / np.exp(special.digamma(self.windows))
-        peaks = peaks[density[peaks] > max(2, chance) * np.exp(level) * self.hz[peaks] ** slope]
-        return float(self.hz[peaks[density[peaks].argmax()]]) if len(peaks) else np.nan
+        for row, slope, level in zip(rows, *lines, strict=True):
+            density = densities[row]
+            peaks = signal.find_peaks(density)[0]
+            peaks = peaks[(hz[peaks] >= search_hz[0]) & (hz[peaks] <= search_hz[1])]
+            peaks = peaks[density[peaks] > max(2, chance) * np.exp(level) * hz[peaks] ** slope]
+            if len(peaks):
+                peaks_hz[row] = hz[peaks[density[peaks].argmax()]]
+        return peaks_hz
 
 
 def welch_spectrum(
@@ -90,19 +102,22 @@ def welch_spectrum(
     hz, taper = fft.rfftfreq(length, 1 / rate_hz), signal.get_window("hann", length)
     bins = {band: _bins(hz, *edges) for band, edges in (coherence_in or {}).items()}
     channels = len(eeg_uv)
-    power = np.zeros((channels, len(hz)))
-    cross = {
-        band: np.zeros((len(hz[in_band]), channels, channels), complex)
-        for band, in_band in bins.items()
-    }
-    at_once = max(_SAMPLES_AT_ONCE // (channels * length), 1)
-    for first in range(0, len(starts), at_once):
-        windows = sliding_window_view(eeg_uv, length, axis=1)[:, starts[first : first + at_once]]
-        waves = fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
-        power += (waves.real**2 + waves.imag**2).sum(axis=1)
-        for band, in_band in bins.items():
-            by_bin = np.ascontiguousarray(waves[..., in_band].transpose(2, 0, 1))
-            cross[band] += by_bin @ by_bin.conj().transpose(0, 2, 1)
+
+    def add_up(some: slice) -> list[NDArray[Any]]:
+        """Return the power, and then each band's cross-spectra as bins by channels by channels."""
+        sums: list[Any] = [0] * (1 + len(bins))
+        for waves in window_spectra(eeg_uv, starts[some], length):
+            sums[0] += _summed_squares(waves)
+            for place, in_band in enumerate(bins.values(), 1):
+                by_bin = np.ascontiguousarray(waves[..., in_band].transpose(2, 1, 0))
+                sums[place] += by_bin @ by_bin.conj().transpose(0, 2, 1)
+        return sums
+
+    power, *by_band = functools.reduce(
+        lambda sums, more: list(map(operator.iadd, sums, more)),
+        in_chunks(add_up, len(starts), WINDOWS_A_THREAD),
+    )
+    cross = dict(zip(bins, by_band, strict=True))
     coherence = {band: np.full((channels, channels), np.nan) for band in bins}
     for band, in_band in bins.items():
         if len(starts) > 1 and len(own := power[:, in_band].T):
@@ -110,6 +125,27 @@ def welch_spectrum(
             coherence[band] = each.mean(axis=0)
     power[:, 1 : (length + 1) // 2] *= 2
     return Spectrum(hz, power / (len(starts) * rate_hz * (taper**2).sum()), len(starts), coherence)
+
+
+def window_spectra(
+    eeg_uv: FloatArray, starts: IntArray, length: int
+) -> Iterator[NDArray[np.complex128]]:
+    """Yield the transforms of Hann windows less their means: some windows by channels by bins."""
+    taper = signal.get_window("hann", length)
+    every_window = sliding_window_view(eeg_uv, length, axis=1).swapaxes(0, 1)
+    at_once = max(_SAMPLES_AT_ONCE // (len(eeg_uv) * length), 1)
+    for first in range(0, len(starts), at_once):
+        windows = every_window[starts[first : first + at_once]].astype(float, copy=False)
+        windows -= windows.mean(axis=-1, keepdims=True)
+        windows *= taper
+        yield fft.rfft(windows)
+
+
+def _summed_squares(waves: NDArray[np.complex128]) -> FloatArray:
+    """Return the squared magnitudes, added up along the first axis."""
+    parts = waves.view(float)
+    squares = np.einsum("i...,i...->...", parts, parts)
+    return squares[..., ::2] + squares[..., 1::2]
 
 
 def band_powers_uv2(
@@ -121,18 +157,22 @@ def band_powers_uv2(
     """Return bands by consecutive Hann windows, averaged over the channels."""
     length = round(window_s * rate_hz)
     hz, taper = fft.rfftfreq(length, 1 / rate_hz), signal.get_window("hann", length)
-    bins = np.array([(hz >= low) & (hz <= high) for low, high in bands_hz], float)
-    power = np.zeros((len(bins), len(eeg_uv[0]) // length))
-    at_once = max(_SAMPLES_OF_A_CHANNEL // length, 1)
-    trends = np.linalg.qr(np.vander(np.arange(float(length)), 2))[0]  # a level and a slope
+    in_band = np.array([(hz >= low) & (hz <= high) for low, high in bands_hz], float)
+    used = np.flatnonzero(in_band.any(axis=0))
+    # One matrix takes off a window's level and slope, tapers it, and gives just the bins in use.
+    turns = np.exp(-2j * np.pi * np.outer(np.arange(length), used) / length)
+    transform = signal.detrend((taper[:, None] * turns).view(float), axis=0)
+    count = len(eeg_uv[0]) // length
+    power = np.empty((len(bands_hz), count))
 
     def add_up(some: slice) -> None:
+        squares = np.zeros((some.stop - some.start, transform.shape[1]))
         for row in eeg_uv:
-            windows = sliding_window_view(row, length)[::length][some]
-            waves = fft.rfft((windows - windows @ trends @ trends.T) * taper)
-            power[:, some] += bins @ (waves.real**2 + waves.imag**2).T
+            parts = row[some.start * length : some.stop * length].reshape(-1, length) @ transform
+            squares += np.square(parts, out=parts)
+        power[:, some] = in_band[:, used].repeat(2, axis=1) @ squares.T
 
-    list(in_chunks(add_up, power.shape[1], at_once))
+    list(in_chunks(add_up, count, max(_SAMPLES_OF_A_CHANNEL // length, 1)))
     return power * 2 / (length * (taper**2).sum() * len(eeg_uv))
 
 

@@ -4,17 +4,19 @@ Coherence is high wherever two electrodes see one source. This index counts only
 between them, which a shared source cannot give.
 """
 
+import functools
+import operator
+
 import numpy as np
 from numba import njit
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, signal
+from scipy import fft
 
-from zafu.analyses.spectra import Bands
+from zafu.analyses.spectra import WINDOWS_A_THREAD, Bands, window_spectra
 from zafu.errors import UnsuitableError
+from zafu.numerics.threads import in_chunks
 from zafu.numerics.windows import BoolArray, FloatArray, checked, finite_mean, ratio, window_starts
 
 LEAST_WINDOWS = 10
-_WINDOWS_AT_ONCE = 16
 
 
 def debiased_wpli(
@@ -36,18 +38,19 @@ def debiased_wpli(
     if len(starts) < LEAST_WINDOWS:
         needed_s = (LEAST_WINDOWS + 1) * window_s / 2
         raise UnsuitableError(f"The phase lag index needs {needed_s:g} s of usable signal.")
-    hz, taper = fft.rfftfreq(length, 1 / rate_hz), signal.get_window("hann", length)
+    hz = fft.rfftfreq(length, 1 / rate_hz)
     in_band = {
         name: (hz >= low - 1e-9) & (hz < high - 1e-9) for name, (low, high) in bands_hz.items()
     }
     bins = np.flatnonzero(np.any(list(in_band.values()), axis=0))
-    sums = np.zeros((3, len(eeg_uv), len(eeg_uv), len(bins)))
-    for first in range(0, len(starts), _WINDOWS_AT_ONCE):
-        windows = sliding_window_view(eeg_uv, length, axis=1)[
-            :, starts[first : first + _WINDOWS_AT_ONCE]
-        ]
-        waves = fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)[..., bins]
-        _add_lags(np.ascontiguousarray(waves.real), np.ascontiguousarray(waves.imag), sums)
+
+    def add_up(some: slice) -> FloatArray:
+        sums = np.zeros((3, len(eeg_uv), len(eeg_uv), len(bins)))
+        for waves in window_spectra(eeg_uv, starts[some], length):
+            _add_lags(waves.real.take(bins, axis=2), waves.imag.take(bins, axis=2), sums)
+        return sums
+
+    sums = functools.reduce(operator.iadd, in_chunks(add_up, len(starts), WINDOWS_A_THREAD))
     signed, absolute, squared = sums + sums.transpose(0, 2, 1, 3)
     by_bin = ratio(signed**2 - squared, absolute**2 - squared)
     return {name: finite_mean(by_bin[..., own[bins]], axis=2) for name, own in in_band.items()}
@@ -56,7 +59,7 @@ def debiased_wpli(
 @njit(cache=True, nogil=True)
 def _add_lags(real: FloatArray, imaginary: FloatArray, sums: FloatArray) -> None:
     """Add up the cross-spectrum's imaginary part, its magnitude and its square, for each pair."""
-    channels, windows, bins = real.shape
+    windows, channels, bins = real.shape
     for one in range(channels):
         for other in range(one):
             signed, absolute, squared = (
@@ -65,8 +68,8 @@ def _add_lags(real: FloatArray, imaginary: FloatArray, sums: FloatArray) -> None
                 sums[2, one, other],
             )
             for window in range(windows):
-                a, b = real[one, window], imaginary[one, window]
-                c, d = real[other, window], imaginary[other, window]
+                a, b = real[window, one], imaginary[window, one]
+                c, d = real[window, other], imaginary[window, other]
                 for index in range(bins):
                     lag = b[index] * c[index] - a[index] * d[index]
                     signed[index] += lag
