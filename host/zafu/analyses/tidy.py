@@ -8,7 +8,7 @@ import pandas as pd
 
 from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray
-from zafu.signals.prepare import Prepared
+from zafu.signals.prepare import Outline, Prepared
 from zafu.signals.recording import Recording
 
 
@@ -23,7 +23,7 @@ def tidy(keys: Mapping[str, Any], **values: Any) -> pd.DataFrame:
     return pd.DataFrame(columns | {n: np.broadcast_to(v, shape).ravel() for n, v in values.items()})
 
 
-def section_masks(eeg: Prepared | Recording, times_s: FloatArray) -> dict[str, BoolArray]:
+def section_masks(eeg: Prepared | Outline | Recording, times_s: FloatArray) -> dict[str, BoolArray]:
     """Return which of the times lie in each section. Sections of one name are joined."""
     masks: dict[str, BoolArray] = {}
     for name, start_s, end_s in eeg.sections:

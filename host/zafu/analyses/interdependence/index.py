@@ -1,8 +1,10 @@
 """The similarity index at every sample, and the level that unrelated signals reach."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from zafu.analyses.interdependence.kernel import fill_matrices, in_lanes
 from zafu.errors import UnsuitableError
@@ -62,7 +64,7 @@ class Similarity:
         ready = usable.copy()
         for first, _ in runs(usable):
             ready[first : first + history] = False
-        self.points: IntArray = np.flatnonzero(ready)
+        self.points: NDArray[Any] = np.flatnonzero(ready).astype(np.int32)  # in half the memory
         if not len(self.points):
             raise UnsuitableError(f"Interdependence needs {history + 1} unbroken samples.")
         self.at_once = max(_VALUES_AT_ONCE // self.channels**2, 16)

@@ -55,14 +55,12 @@ def fill_matrices(
         for group in range(groups):
             here = (group * samples + point) * WIDTH
             ranking = lanes.empty_ranking(places)
+            present = lanes.load_delayed(packed, here, delays)
             for candidate in range(candidates):
-                there = here - (candidate + 1 + theiler) * WIDTH
+                past = lanes.load_delayed(packed, here - (candidate + 1 + theiler) * WIDTH, delays)
                 total = lanes.zeros()
                 for index in range(len(delays)):
-                    back = delays[index] * WIDTH
-                    total = lanes.add_squared_gap(
-                        total, lanes.load(packed, here - back), lanes.load(packed, there - back)
-                    )
+                    total = lanes.add_squared_gap(total, present[index], past[index])
                 lanes.store(distances, (group * candidates + candidate) * WIDTH, total)
                 ranking = lanes.ranked(ranking, lanes.tagged(total, mask, candidate))
             for place in range(len(places)):

@@ -57,6 +57,21 @@ def load(typer: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def load_delayed(typer: Any, array: Any, offset: Any, delays: Any) -> Any:
+    """Return a tuple of what ``load`` gives at each of these many vectors before an offset."""
+    delayed = types.UniTuple(_LANES, len(delays))
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        now, vectors = _address(context, builder, signature, arguments), []
+        for index in range(len(delays)):
+            back = builder.neg(builder.extract_value(arguments[2], index))
+            vectors.append(builder.load(builder.gep(now, [back]), align=4))
+        return context.make_tuple(builder, delayed, vectors)
+
+    return delayed(array, types.intp, delays), build
+
+
+@intrinsic
 def store(typer: Any, array: Any, offset: Any, values: Any) -> Any:
     """Write eight values from an offset on."""
 

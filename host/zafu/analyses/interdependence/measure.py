@@ -69,21 +69,24 @@ class Details:
 
 def measure(recording: Recording, settings: Settings) -> Result[Details]:
     """Measure how the channels follow each other, and find its macrostates (Lo 2017)."""
-    eeg = recording.prepared(rate_hz=RATE_HZ, band_hz=(0.5, 50.0))
-    usable = eeg.usable
+    prepared = recording.prepared(rate_hz=RATE_HZ, band_hz=(0.5, 50.0))
+    eeg, usable = prepared.outline, prepared.usable
     if settings.low_alpha_only:
-        usable = low_alpha_minutes(eeg.eeg_uv, RATE_HZ, usable)
+        usable = low_alpha_minutes(prepared.eeg_uv, RATE_HZ, usable)
         if not usable.any():
             raise UnsuitableError("Low alpha leads in no whole minute. Unset low_alpha_only.")
-    similarity = Similarity(eeg.eeg_uv, usable, settings)
+    similarity = Similarity(prepared.eeg_uv, usable, settings)
+    level = surrogate_level(prepared.eeg_uv, usable, settings, seed=settings.seed)
+    suggested = _advice(prepared, usable)
+    del prepared  # the kernel has a copy of its own
+    recording.release()
     templates, origin = _templates(eeg, similarity, settings)
     cuts_s = [np.linspace(start_s, end_s, _PIECES + 1) for _, start_s, end_s in eeg.sections]
     edges = np.unique(np.round(np.array(cuts_s) * RATE_HZ).astype(int))
     with meter("Interdependence") as progress:
         found = label_record(similarity, templates, edges, progress=progress)
     room = similarity.samples - settings.history
-    del similarity  # its copy of the signal is large
-    level = surrogate_level(eeg.eeg_uv, usable, settings, seed=settings.seed)
+    del similarity
 
     mean, surrogate = found.mean(), float(np.nanmean(level))
     overall = float(between_channels(mean).mean())
@@ -111,10 +114,10 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     result = Result(
         f"On a scale where identical signals score 1 and unrelated ones {surrogate:.2f}, the"
         f" electrodes followed each other with a score of {overall:.2f}.",
-        Details(eeg.outline, mean, level, templates, timeline),
+        Details(eeg, mean, level, templates, timeline),
         notes,
         {"mean_s": overall, "surrogate_s": surrogate, "occupancy_percent": occupancy}
-        | {"used_percent": used_percent, "suggested": _advice(eeg, usable)},
+        | {"used_percent": used_percent, "suggested": suggested},
     )
     each = between_channels(ratio(found.sums, found.counts[:, None, None])).mean(axis=1)
     times_s = (np.append(-1, edges) + 0.5) / RATE_HZ
@@ -147,7 +150,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
     return result
 
 
-def _templates(eeg: Prepared, similarity: Similarity, settings: Settings) -> tuple[FloatArray, str]:
+def _templates(eeg: Outline, similarity: Similarity, settings: Settings) -> tuple[FloatArray, str]:
     if settings.templates:
         path = Path(settings.templates).expanduser()
         return read_templates(path, eeg.channels), f"The macrostates are those of {path.name}."

@@ -162,9 +162,10 @@ def find_microstates(
     near = apart <= method.average_dn * dn_rad
     # On a sparse montage electrodes share all their neighbours; their own power breaks the tie.
     local = (near / near.sum(axis=1, keepdims=True) + 1e-9 * np.eye(len(near))) @ power
+    del power
     dipoles = np.column_stack([local.argmin(axis=0), local.argmax(axis=0)])
     strength_uv2 = np.ptp(local, axis=0)
-    del local, power
+    del local
 
     bounds = np.searchsorted(peaks, [starts, starts + length]).T
     if not np.diff(bounds).any():

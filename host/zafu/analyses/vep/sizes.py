@@ -66,8 +66,12 @@ def trial_spans(
     signs = [-1 if name[0].upper() == "N" else 1 for name in names]
     role, folds = np.repeat(roles, lengths), np.arange(len(trials_uv)) % _FOLDS
     heights_uv = np.empty((len(names), len(trials_uv)))
+    flashes, shams = (
+        np.array([_moments(trials_uv[(folds == fold) & (role == which)]) for fold in range(_FOLDS)])
+        for which in (1, -1)
+    )
     for fold in range(_FOLDS):
-        others = (trials_uv[(folds != fold) & (role == which)] for which in (1, -1))
+        others = (np.delete(moments, fold, axis=0).sum(axis=0) for moments in (flashes, shams))
         mean_uv, variance = _mean_and_variance(*others)
         scores = [
             _scores(times_ms, sign * mean_uv, variance, windows_ms[name])
@@ -84,12 +88,20 @@ def trial_spans(
     return spans
 
 
-def _mean_and_variance(flashes_uv: FloatArray, shams_uv: FloatArray) -> tuple[FloatArray, float]:
-    mean_uv, variance = np.zeros(flashes_uv.shape[1]), 1e-12
-    for sign, trials_uv in ((1, flashes_uv), (-1, shams_uv)):
-        if len(trials_uv) > 1:
-            mean_uv += sign * trials_uv.mean(axis=0)
-            variance += float(trials_uv.var(axis=0, ddof=1).mean()) / len(trials_uv)
+def _moments(trials_uv: FloatArray) -> FloatArray:
+    """Return the trials' count, sum and sum of squares, at each time."""
+    trials_uv = trials_uv.astype(float)
+    count = np.full(trials_uv.shape[1], len(trials_uv))
+    return np.array([count, trials_uv.sum(axis=0), np.einsum("ij,ij->j", trials_uv, trials_uv)])
+
+
+def _mean_and_variance(flashes: FloatArray, shams: FloatArray) -> tuple[FloatArray, float]:
+    """Return the flashes' mean less the shams', and its variance, from their moments."""
+    mean_uv, variance = np.zeros(flashes.shape[1]), 1e-12
+    for sign, (counts, total, squares) in ((1, flashes), (-1, shams)):
+        if (count := counts[0]) > 1:
+            mean_uv += sign * total / count
+            variance += max(np.mean(squares - total**2 / count), 0) / (count - 1) / count
     return mean_uv, variance
 
 
