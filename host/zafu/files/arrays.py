@@ -1,5 +1,6 @@
 """Turning a reader's arrays into an MNE ``Raw``: names, units, gaps and markers."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,8 @@ from zafu.files.scale import PLAUSIBLE_UV, typical_size
 from zafu.files.triggers import are_sparse_codes, code_onsets, names_markers, told_apart
 from zafu.numerics.windows import BoolArray, FloatArray, IntArray, runs
 from zafu.wording import rounded
+
+_LONG_PAUSE_S, _HELD_S = 3600, 300  # so long a pause holds its value for so long at either end
 
 
 @dataclass
@@ -106,7 +109,27 @@ def _with_gaps(path: Path, signals: Signals, kinds: list[str]) -> tuple[FloatArr
     require_room(path, len(values), places[-1] + 1)
     gaps = np.ones(places[-1] + 1, bool)
     gaps[places] = missing
-    return np.repeat(values, steps, axis=1), gaps
+    return held_for(values, steps, signals.rate_hz), gaps
+
+
+def held_for(values: FloatArray, steps: IntArray, rate_hz: float) -> FloatArray:
+    """Repeat each sample for so many steps.
+
+    The middle of a very long pause is left at zero. Memory that is never written costs nothing.
+    """
+    ends, most = np.cumsum(steps), round(_HELD_S * rate_hz)
+    long_pauses = np.flatnonzero(steps > _LONG_PAUSE_S * rate_hz)
+    if not len(long_pauses):
+        return np.repeat(values, steps, axis=1)
+    spread, shortened = np.zeros((len(values), ends[-1])), steps.copy()
+    shortened[long_pauses] = most
+    for first, after in itertools.pairwise([0, *long_pauses + 1, len(steps)]):
+        start = ends[first - 1] if first else 0
+        piece = np.repeat(values[:, first:after], shortened[first:after], axis=1)
+        spread[:, start : start + piece.shape[1]] = piece
+    for row in long_pauses:
+        spread[:, ends[row] - most : ends[row]] = values[:, row, None]
+    return spread
 
 
 def _named(signals: Signals, options: LoadOptions, origin: Origin) -> tuple[list[str], list[str]]:

@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from zafu.errors import ZafuError
+from zafu.files.arrays import held_for
 from zafu.files.options import require_room
 
 _ONSET = re.compile(rb"\+(\d+\.?\d*)\x14")
@@ -32,7 +33,7 @@ def restore_pauses(raw: Any, path: Path, notes: list[bytes], encoding: str) -> m
     require_room(path, len(raw.ch_names), raw.n_times + late[-1])
     repeats = np.ones(raw.n_times, int)
     repeats[length - 1 : -1 : length] += pauses.astype(int)
-    values = np.repeat(raw.get_data(verbose="error"), repeats, axis=1)
+    values = held_for(raw.get_data(verbose="error"), repeats, rate_hz)
     with tempfile.TemporaryDirectory() as folder:  # the Raw has lost those past its joined end
         (alone := Path(folder, "notes.edf")).write_bytes(b"".join(notes))
         annotations = mne.read_annotations(alone, encoding=encoding)

@@ -238,6 +238,9 @@ def test_a_date_shows_a_long_pause_and_midnight_is_none(tmp_path, written, pause
     rows = zip(stamps, pulse_wave(20, 10), strict=True)
     raw = zafu.load(write_rows(tmp_path / "a.csv", rows, "time,Pulse\n"))
     assert notes(raw) == [("BAD_gap", 15, pause_s)] * bool(pause_s)
+    values = raw.get_data()[0]
+    assert values[np.round(10 * times_s).astype(int)] == pytest.approx(pulse_wave(20, 10), rel=1e-3)
+    assert values[149] == values[149 + min(pause_s, 60)] == values[149 + 10 * pause_s]
 
 
 def test_a_spreadsheets_date_with_only_hours_and_minutes_gives_the_rate(tmp_path):
