@@ -135,7 +135,8 @@ class Method(Generic[Settings, Outcome]):
         """Measure each channel that failed partway in its sound time, and add its rows."""
         for channel, alone in recording.partial_channels():
             try:
-                own = self.measure(alone, result.settings).tables
+                with threadpool_limits(1):
+                    own = self.measure(alone, result.settings).tables
             except UnsuitableError:
                 continue
             names = [

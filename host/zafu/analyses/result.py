@@ -3,12 +3,13 @@
 import functools
 import html
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
+from zafu.analyses.labels import LabelledSpans
 from zafu.analyses.tracks import Track
 from zafu.section_labels import showing
 
@@ -37,15 +38,15 @@ class Result(Generic[Details]):
         ``mne.Annotations``, if the method labels time.
     settings
         Those that it was measured with.
-    details, tracks
-        What the figures and the changes are made from. They are not part of the public surface.
+    details, tracks, labelled_spans
+        What the figures, changes and annotations are made from. They are not public.
     """
 
     summary: str
     details: Details
     notes: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
-    make_annotations: Callable[[], Any] | None = None
+    labelled_spans: LabelledSpans | None = None
     tracks: list[Track] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     captions: dict[str, str] = field(default_factory=dict)
@@ -58,7 +59,7 @@ class Result(Generic[Details]):
     @functools.cached_property
     def annotations(self) -> Any:
         """Are made when first asked for, since MNE takes seconds over an hour's labels."""
-        return self.make_annotations() if self.make_annotations else None
+        return self.labelled_spans.to_annotations() if self.labelled_spans else None
 
     def add(self, name: str, rows: pd.DataFrame) -> None:
         """Add one of the tables that the method declares."""

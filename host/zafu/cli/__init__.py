@@ -1,5 +1,7 @@
 """The ``zafu`` command. Each module parses and prints, and imports heavy code only when run."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -61,6 +63,7 @@ def main() -> None:
         logging.getLogger("zafu").setLevel(logging.DEBUG)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may know no µ, or no user's name
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
     try:
         app()
     except ZafuError as error:

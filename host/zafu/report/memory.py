@@ -5,8 +5,9 @@ import ctypes
 import gc
 from collections.abc import Iterator
 
-# glibc's mallopt: one heap for all threads; arrays over 4 MB, and spare heap, go back when freed.
-_ALLOCATOR_SETTINGS = {-8: 1, -3: 4_000_000, -1: 8_000_000}
+# glibc's mallopt: one heap for all threads; arrays over 8 MB, and spare heap over 16 MB, go back
+# when freed. An hour of one channel is smaller, and is quicker to use again than to get anew.
+_ALLOCATOR_SETTINGS = {-8: 1, -3: 8_000_000, -1: 16_000_000}
 _NOT_GLIBC = (AttributeError, OSError, TypeError)
 
 

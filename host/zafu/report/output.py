@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from zafu.numerics.windows import FloatArray
 from zafu.wording import as_cell
 
 
@@ -19,9 +21,7 @@ def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing
         if any(as_cell(text) != text for text in safe[column].unique() if isinstance(text, str)):
             safe[column] = safe[column].map(_as_text)
     for place in np.flatnonzero(safe.dtypes == np.float64):  # as pandas would, but thrice as fast
-        values = safe.iloc[:, place].tolist()
-        cells = [missing if math.isnan(value) else f"{value:.10g}" for value in values]
-        safe.isetitem(place, np.array(cells, object))
+        safe.isetitem(place, _as_cells(safe.iloc[:, place].to_numpy(), missing))
     safe.to_csv(
         path,
         sep=separator,
@@ -50,6 +50,13 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return str(value) if isinstance(value, Path) else value
+
+
+def _as_cells(values: FloatArray, missing: str) -> NDArray[np.object_]:
+    """Write each distinct number once. A long table repeats its times in every channel."""
+    codes, distinct = pd.factorize(values.view(np.int64))
+    cells = [missing if math.isnan(x) else f"{x:.10g}" for x in distinct.view(float).tolist()]
+    return np.array(cells, object)[codes]
 
 
 def _as_text(value: Any) -> Any:

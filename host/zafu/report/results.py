@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from zafu import __version__
+from zafu.analyses.labels import LabelledSpans
 from zafu.files.names import channels_of, positions_m
 from zafu.files.origin import input_hash, origin_of
+from zafu.report.annotation_file import write_annotations
 from zafu.report.output import plain, write_table
 from zafu.report.page import Chapter
 from zafu.report.parameters import PREPROCESSING
@@ -37,10 +39,9 @@ class TableFolder:
             file = self._out / chapter.name / f"{table.name}.csv"
             write_table(file, self._pauses.restored(table.rows))
 
-    def write_labels(self, chapter: Chapter, annotations: Any) -> None:
-        annotations.onset = self._pauses.true_s(annotations.onset)
-        (self._out / chapter.name).mkdir(exist_ok=True)
-        annotations.save(self._out / chapter.name / "labels-annot.fif", overwrite=True)
+    def write_labels(self, chapter: Chapter, spans: LabelledSpans) -> None:
+        spans = dataclasses.replace(spans, onset_s=self._pauses.true_s(spans.onset_s))
+        write_annotations(self._out / chapter.name / "labels-annot.fif", spans)
 
 
 def results_of(

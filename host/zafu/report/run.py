@@ -1,6 +1,7 @@
 """Running the analyses on one recording, and writing all that they give."""
 
 import dataclasses
+import functools
 import logging
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -110,7 +111,8 @@ class _Report:
         self._quality = Chapter("quality", "Signal quality", "done")
         self._chapters: dict[str, Chapter] = {}
         self._tracks: dict[str, list[Track]] = {}
-        self._of_eeg: set[str] = set()
+        self._eeg_tracks: list[Track] = []
+        self._other_tracks: list[Track] = []
 
     def measure(self, settings: dict[str, Any], progress: Callable[[str], None]) -> None:
         """Run each method, write its tables, and have its pictures drawn."""
@@ -119,10 +121,12 @@ class _Report:
             self._judge_the_signal(easel)
             for name, chosen in settings.items():
                 progress(registry.method(name).folder)
-                self._chapters[name] = self._run(name, chosen, easel)
-                self._tables.write(self._chapters[name])
-                without_long_tables(self._chapters[name])
-                memory.give_back()
+                self._chapters[name] = chapter = self._run(name, chosen, easel)
+                if chapter.part:
+                    easel.do(functools.partial(self._write_tables, chapter))
+                    memory.give_back()
+                else:
+                    self._tables.write(chapter)
             self._recording.release()
             progress("pictures")
 
@@ -131,13 +135,8 @@ class _Report:
         recording, analyses = self._recording, list(self._chapters.values())
         tracks = [track for own in self._tracks.values() for track in own]
         found = changes.Changes.of(
-            [track for name, own in self._tracks.items() if name in self._of_eeg for track in own],
-            [
-                track
-                for name, own in self._tracks.items()
-                if name not in self._of_eeg
-                for track in own
-            ],
+            self._eeg_tracks,
+            self._other_tracks,
             recording.sections,
             baseline=recording.baseline,
             primary=_primary(primary, recording, tracks),
@@ -175,6 +174,10 @@ class _Report:
         write_page(self._out / "report.html", page)
         return results
 
+    def _write_tables(self, chapter: Chapter) -> None:
+        self._tables.write(chapter)
+        without_long_tables(chapter)
+
     def _judge_the_signal(self, easel: Easel) -> None:
         recording = self._recording
         captions = {"channels": "Each channel's verdict", "spans": "Each span left out"}
@@ -210,10 +213,9 @@ class _Report:
         chapter.part = Part(result.summary, [], tables, result.notes, result.values)
         easel.draw(chapter.part, result.pictures)
         self._tracks[name] = result.tracks
-        if result.of_eeg:
-            self._of_eeg.add(name)
-        if make_annotations := result.make_annotations:
-            easel.do(lambda: self._tables.write_labels(chapter, make_annotations()))
+        (self._eeg_tracks if result.of_eeg else self._other_tracks).extend(result.tracks)
+        if result.labelled_spans:
+            self._tables.write_labels(chapter, result.labelled_spans)
         if name == CLEANING:
             self._recording = result.recording
         return chapter

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
+from zafu.analyses.labels import LabelledSpans
 from zafu.analyses.rhythms.band import RATE_HZ, viewer_band
 from zafu.analyses.rhythms.viewer import Grid, channel_poles, check_windows, window_grid
+from zafu.numerics.convolution import Convolution
 from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import (
     BoolArray,
@@ -26,8 +29,7 @@ from zafu.settings import require
 LABELS = ("flat", "chi", "delta", "theta", "alpha", "beta", "drift", "emg")
 FLAT, CHI, DELTA, THETA, ALPHA, BETA, DRIFT, EMG = range(len(LABELS))
 LEFT_OUT = -1
-_FAST_REACH = 30
-_FAST_TAPS = signal.firwin(2 * _FAST_REACH + 1, 20, fs=RATE_HZ, pass_zero=False)
+_FAST_PART = Convolution(signal.firwin(61, 20, fs=RATE_HZ, pass_zero=False), first=30)
 
 
 @dataclass(frozen=True)
@@ -94,15 +96,18 @@ class Rhythms:
 
         With a ``Raw`` as ``like`` they share its clock, and so can be added to its own.
         """
-        import mne  # the recorder imports this module, and must not import MNE
+        return self.labelled_spans(channels, like=like).to_annotations()
 
+    def labelled_spans(self, channels: Sequence[str], *, like: Any = None) -> LabelledSpans:
+        """Return what ``to_annotations`` makes its annotations from."""
         channel, label, start_s, end_s = self.spans()
-        names = [f"rhythm/{LABELS[index]}" for index in label]
-        owners = [(channels[index],) for index in channel]
-        origin, first_s = (
-            (like.annotations.orig_time, like.first_time) if like is not None else (None, 0)
+        return LabelledSpans(
+            onset_s=start_s + (0 if like is None else like.first_time),
+            duration_s=end_s - start_s,
+            names=np.array([f"rhythm/{name}" for name in LABELS], object)[label].tolist(),
+            channels=np.array(channels, object)[channel].tolist(),
+            origin=None if like is None else like.annotations.orig_time,
         )
-        return mne.Annotations(start_s + first_s, end_s - start_s, names, origin, owners)
 
 
 def interpret_rhythms(
@@ -146,12 +151,9 @@ def _channel_labels(band_uv: FloatArray, grid: Grid, criteria: Criteria) -> IntA
     labels = np.select(list(rules.values()), list(rules), BETA)
     large = ((labels == BETA) | (labels == CHI)) & (highs - lows > criteria.emg_uv)
     if large.any():  # large clean EEG is no muscle, so its fast part is measured alone
-        window = np.arange(-_FAST_REACH, grid.length + _FAST_REACH)
-        fast_uv = [
-            np.ptp(np.convolve(band_uv.take(start + window, mode="clip"), _FAST_TAPS, "valid"))
-            for start in grid.starts[large]
-        ]
-        large[large] = np.array(fast_uv) >= criteria.emg_fast_share * criteria.emg_uv
+        fast_uv = _FAST_PART(band_uv, len(band_uv), "edge")
+        fast_uv = np.ptp(sliding_window_view(fast_uv, grid.length)[grid.starts[large]], axis=1)
+        large[large] = fast_uv >= criteria.emg_fast_share * criteria.emg_uv
     labels[large] = EMG
 
     # Each stretch just over drift_s is judged alone, so that a label never waits long.

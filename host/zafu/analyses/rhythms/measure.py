@@ -1,6 +1,5 @@
 """Which rhythm led in each channel, moment by moment."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -107,7 +106,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         Details(eeg.outline, found, roots, channel, excerpt(eeg, found)),
         notes,
         {"commonest": leader, "shares_percent": overall, "used_percent": used_percent},
-        functools.partial(found.to_annotations, eeg.channels, like=recording.raw),
+        found.labelled_spans(eeg.channels, like=recording.raw),
     )
     alpha = ratio(
         (found.labels == LABELS.index("alpha")).sum(axis=0), (found.labels >= 0).sum(axis=0)

@@ -1,0 +1,26 @@
+"""Spans of time that a method has labelled, each in one channel."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from zafu.numerics.windows import FloatArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelledSpans:
+    """What ``mne.Annotations`` would hold. MNE takes seconds to check an hour's labels."""
+
+    onset_s: FloatArray
+    duration_s: FloatArray
+    names: list[str]
+    channels: list[str]
+    origin: datetime | None
+    """The moment from which the onsets count, if that is known."""
+
+    def to_annotations(self) -> Any:
+        """Return them as ``mne.Annotations``."""
+        import mne  # the recorder imports this module, and must not import MNE
+
+        owners = [(channel,) for channel in self.channels]
+        return mne.Annotations(self.onset_s, self.duration_s, self.names, self.origin, owners)
