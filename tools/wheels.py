@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+EXTRAS = ("formats", "bids")
+"""Those of the README's install line."""
 _GLIBC = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in range(5, 37)), "manylinux1"]
 PLATFORMS = {
     "Windows, x86-64": ["win_amd64"],
@@ -20,7 +22,9 @@ PLATFORMS = {
 
 def missing(tags: list[str], python: str, folder: str) -> str:
     """Return pip's complaint, or nothing if it could download every wheel."""
-    needs = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    needs = [*project["dependencies"], *(need for name in EXTRAS for need in extras[name])]
     command = [sys.executable, "-m", "pip", "download", "--quiet", "--only-binary=:all:"]
     command += ["--dest", folder, "--python-version", python, *(f"--platform={t}" for t in tags)]
     done = subprocess.run([*command, *needs], capture_output=True, text=True, check=False)
