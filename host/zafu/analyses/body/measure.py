@@ -22,6 +22,7 @@ from zafu.analyses.tidy import section_masks
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError
 from zafu.files.events import Section
+from zafu.files.names import channels_of
 from zafu.numerics.windows import runs
 from zafu.settings import require
 from zafu.signals.recording import Recording
@@ -151,9 +152,11 @@ def _from_heart(
     if not len(times_s):
         notes.append(f"Breathing needs a belt, or {SHORTEST_S} s of clean beats in a section.")
         return "", None
+    has_belt = settings.belt or channels_of(recording.raw, "resp")
+    reason = "The belt gave no rate" if has_belt else "There is no belt"
     notes.append(
-        f"There is no belt, so breathing is inferred from the beats at {timing.channel}. Such a"
-        " rate is never counted as a finding."
+        f"{reason}, so breathing is inferred from the beats at {timing.channel}. Such a rate is"
+        " never counted as a finding."
     )
     times_s = times_s * recording.clock_ratio
     for mask in section_masks(recording, times_s).values():

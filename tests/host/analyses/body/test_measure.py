@@ -60,6 +60,16 @@ def test_a_pulse_that_does_not_sway_and_a_loose_belt_give_no_rate():
         zafu.body(raw_of(np.random.default_rng(0).normal(size=12000), "Resp", "resp"))
 
 
+def test_a_loose_belt_beside_a_pulse_is_not_said_to_be_absent():
+    pulse = pulse_at(swinging_beats_s(0.08, 15, minutes=3))
+    raw = raw_of(pulse, "Pulse", "bio")
+    assert "There is no belt, so breathing is inferred" in " ".join(zafu.body(raw).notes)
+    raw.add_channels([raw_of(np.random.default_rng(0).normal(size=len(pulse)), "Resp", "resp")])
+    notes = " ".join(zafu.body(raw).notes)
+    assert "The belt gave no rate, so breathing is inferred" in notes
+    assert "no belt" not in notes
+
+
 @pytest.mark.parametrize("unit", [1, 1e-6])
 def test_planted_skin_responses_are_counted_in_microsiemens_or_siemens(unit):
     ages_s = (np.arange(18000)[:, None] / 100 - np.arange(5, 180, 15)).clip(0)
