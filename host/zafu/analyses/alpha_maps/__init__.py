@@ -37,7 +37,10 @@ PAPERS: dict[str, dict[str, object]] = {
 
 @dataclass(frozen=True)
 class Method:
-    """Zafu's defaults, or a paper's own settings. ``zafu.alpha_maps`` describes each."""
+    """Zafu's defaults, or a paper's own settings. ``zafu.alpha_maps`` describes each.
+
+    ``paper`` replaces every value that equals its default, even one that was given.
+    """
 
     epoch_s: float = 2.0
     wavelet: str = "db6"
@@ -56,7 +59,7 @@ class Method:
 
     def __post_init__(self) -> None:
         for name, value in PAPERS.get(self.paper, {}).items():
-            if getattr(self, name) == getattr(Method, name):  # a value of the user's own stays
+            if getattr(self, name) == getattr(Method, name):  # any other value stays
                 object.__setattr__(self, name, value)
         known = self.wavelet in pywt.wavelist(kind="discrete")
         require(known, "wavelet", self.wavelet, "a discrete wavelet, such as db6")

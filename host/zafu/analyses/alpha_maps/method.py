@@ -63,14 +63,15 @@ def alpha_maps(
     least_gap : float
         Centres must differ by this share of their peak in some channel. 0 is the published rule.
     shrinkage : float or None
-        Of each cluster's covariance, from 0 to 1, for the Mahalanobis distance. By default it is
+        Of each cluster's covariance, from 1e-6 to 1, for the Mahalanobis distance. By default it is
         estimated.
     seed : int
         Of the random numbers, so that a run can be repeated.
     paper : {"none", "liu-2007", "lo-2009"}
         Take that paper's own settings for the keywords that are left at their defaults. Liu: epochs
         of 1 s, scaled over the pool. Lo: the Mahalanobis distance, and plain weights. Both have no
-        least gap.
+        least gap. A keyword that is given its default value counts as left, so ``epoch_s=2`` with
+        Liu still gives 1 s. For such a mixture, leave ``paper`` out and give each setting.
     **unknown
         Any other keyword is refused, with the nearest that exists.
 
