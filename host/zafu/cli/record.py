@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from zafu.recording.protocol import Protocol
     from zafu.sources.simulated.replay import Replay
 
-_FLASH = "Flash (these override every section of a protocol)"
+_FLASH = "Flash (these override every section but the sphygmograms)"
 
 
 def _duration_s(text: str) -> float:
@@ -38,7 +38,7 @@ def record(
         Option(
             metavar="NAME_OR_FILE",
             help="alpha-vep, periodic-vep, vep-controlled, phase-vep, zazen, focused-attention,"
-            " thought-probes, finger-movement, or a TOML file.",
+            " thought-probes, finger-movement, group-sitting, or a TOML file.",
         ),
     ] = None,
     duration: Annotated[

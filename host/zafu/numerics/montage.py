@@ -49,7 +49,7 @@ def flattened(positions_m: FloatArray) -> FloatArray:
 
 
 def neighbourhoods(positions_m: FloatArray, link_distance: int = 1) -> list[list[int]]:
-    """Return each channel, followed by those within so many links of it (Liao 2007, 5.2).
+    """Return each channel, followed by those within so many links of it (Liao 2007, 5.1.2).
 
     A link joins an electrode to the next one in front, behind, to the left and to the right.
     A channel without a position has no neighbours.
@@ -66,7 +66,7 @@ def neighbourhoods(positions_m: FloatArray, link_distance: int = 1) -> list[list
 
 
 def alpha_regions(positions_m: FloatArray) -> list[str]:
-    """Return which of ``ALPHA_REGIONS`` each channel lies in (Liu 2007, 4.3)."""
+    """Return which of ``ALPHA_REGIONS`` each channel lies in (Liu 2007, 4.4)."""
     x, y, _ = directions(positions_m).T
     rules = {
         "frontal": y > 0.45,

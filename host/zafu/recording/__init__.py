@@ -1,1 +1,1 @@
-"""Protocols, the recorder, its journal, and finishing a journal into a session."""
+"""Protocols and the recorder. The journal, and finishing it, are in ``zafu.sessions``."""

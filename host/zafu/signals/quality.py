@@ -71,7 +71,7 @@ class Quality:
     size_uv: FloatArray
     """Each channel's typical rms from 1 to 40 Hz."""
     spans: list[Section]
-    """Left out, each named by its cause: gap, marked bad, no signal or artifact."""
+    """Left out, each named by its cause: gap, marked bad, no signal, overload or artifact."""
     partial: dict[str, list[Section]] = field(default_factory=dict)
     """The bad channels that were sound for a good while, each with the spans when it was not."""
     reference: str = ""

@@ -41,8 +41,8 @@ class Recording:
         The section against which the others are set. By default the one that a session's protocol
         names, or else the first.
     **preprocessing
-        reference, mains_hz, reject, artifact_uv, bad_channels, keep_channels and use_channels: see
-        docs/quality.md.
+        reference, mains_hz, reject, artifact_uv, bad_channels, keep_channels, use_channels and
+        fill_gaps_ms: see docs/quality.md.
 
     Attributes
     ----------

@@ -136,7 +136,7 @@ def _contrasted(
 def _by_minute(
     course: pd.DataFrame, design: Design, data: StudyData, plan: Plan
 ) -> Iterator[pd.DataFrame]:
-    """Set each time's value against the baseline's, within each group (Liu 2007, 4.3)."""
+    """Set each time's value against the baseline's, within each group (Liu 2007, 4.4)."""
     for time_s, rows in course.groupby("time_s"):
         minute = f"minute {time_s / 60:.3g}"
         at_baseline = rows.assign(section=_BASELINE, value=rows["value"] - rows["change"])

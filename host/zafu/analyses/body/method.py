@@ -37,7 +37,8 @@ def body(
     invert : bool
         Turn the pulse over. By default its shape tells whether it is upside down.
     beats_from : {"best", "pulse", "ecg"}
-        What times the heart. The best is the ECG, unless it has fewer clean beats than the pulse.
+        What times the heart. The best is the ECG, unless it has under 90 % as many clean beats as
+        the pulse.
     belt : str or None
         The breathing channel. By default the first.
     skin : str or None

@@ -109,7 +109,7 @@ METHOD = Method(
     ),
     paper_found=(
         "Heinilä 2017 found this component stronger in focused attention than at rest, where the"
-        " plain electrodes showed no difference."
+        " plain electrodes showed no significant difference."
     ),
     methods_sentence=(
         "Fourier-ICA was run on {window_s:g} s windows at {band_hz[0]:g}-{band_hz[1]:g} Hz,"

@@ -35,7 +35,7 @@ class Sensors:
     invert: bool = False
     """Turn the pulse over. By default its shape tells whether it is upside down."""
     beats_from: Literal["best", "pulse", "ecg"] = "best"
-    """What times the heart. The best is the ECG, unless it has fewer clean beats."""
+    """What times the heart. The best is the ECG, unless it has under 90 % as many clean beats."""
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ def pulse(
     invert : bool
         Turn the pulse over. By default its shape tells whether it is upside down.
     beats_from : {"best", "pulse", "ecg"}
-        What times the heart. The best is the ECG, unless it has fewer clean beats than the pulse.
+        What times the heart. The best is the ECG, unless it has under 90 % as many clean beats as
+        the pulse.
     length_s : float
         Of the first and the last good segment, in seconds, where no sphygmogram was taken.
     **unknown
