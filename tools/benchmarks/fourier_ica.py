@@ -1,4 +1,4 @@
-"""Fourier-ICA against temporal FastICA, and its speed and memory at the thesis's size."""
+"""Fourier-ICA against temporal FastICA, its speed and memory, and its steadiness in real EEG."""
 
 import subprocess
 import sys
@@ -12,7 +12,9 @@ import numpy as np
 from sklearn.decomposition import FastICA
 from threadpoolctl import threadpool_limits
 
-from tools.benchmarks import Figure, best_seconds
+import zafu
+from tools import real_data
+from tools.benchmarks import Figure, UnavailableError, best_seconds
 from tools.benchmarks._oscillators import RATE_HZ, amari_index, lagged_mixture
 from zafu.analyses.fourier_ica import FourierICA, solver
 
@@ -48,6 +50,20 @@ def _thesis_megabytes() -> float:
     return int(kilobytes) / 1024 if status == "done" else np.inf
 
 
+def _real_alpha() -> Iterator[Figure]:
+    """Join each person's open and closed eyes, and see how far the fits differ in alpha's area."""
+    if not (real_data.FOLDER / "eegmmidb").is_dir():
+        raise UnavailableError(real_data.MISSING)
+    for person in real_data.PEOPLE:
+        files = [real_data.FOLDER / "eegmmidb" / f"{person}{run}.edf" for run in ("R01", "R02")]
+        values = zafu.fourier_ica(files).values
+        is_chosen = values["selected"] is not None
+        yield Figure(f"{person}: components chosen as posterior alpha", int(is_chosen))
+        if is_chosen:
+            least, most = values["area_range_uv2"]
+            yield Figure("  its least area, below its largest by", 100 * (1 - least / most), "%")
+
+
 def measure() -> Iterator[Figure]:
     lagged: list[float] = []
     ours: list[float] = []
@@ -74,3 +90,4 @@ def measure() -> Iterator[Figure]:
         "An iteration, over one component at a time", singly_s / together_s, "x", at_least=3
     )
     yield Figure("128 channels, 1000 Hz, 13 minutes", _thesis_megabytes(), "MB", at_most=1000)
+    yield from _real_alpha()

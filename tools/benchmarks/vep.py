@@ -96,10 +96,33 @@ def _sizes() -> Iterator[Figure]:
                 yield Figure(f"{label} error of a person's ratio at Cz, {name}", errors.agg(name))
 
 
+def _late_in_one_section() -> Iterator[Figure]:
+    names = [f"eegmmidb/{person}R02.edf" for person in real_data.PEOPLE]
+    runs = [planted_run(name, seed, 15, 0.025) for name in names for seed in range(15)]
+    sizes_uv = pd.concat(run.sizes for run in runs).query("pair == 'N2-P2'").size_uv
+    yield Figure("15 uV planted, 25 ms late, one section only: mean size", sizes_uv.mean(), "uV")
+
+
+def _real_response() -> Iterator[Figure]:
+    file = real_data.FOLDER / "vep" / "attys_vep.tsv"
+    recording = zafu.Recording(file, rate_hz=500, unit="V", channels="Oz,-")
+    largest = zafu.vep(recording, event="1").values["largest_deflection"]
+    yield Figure("A real VEP: its largest deflection", largest["amplitude_uv"], "uV")
+    yield Figure("  at", largest["latency_ms"], "ms")
+    raw = recording.raw.copy().filter(*Settings().band_hz, verbose="error")
+    events = mne.events_from_annotations(raw, verbose="error")[0]
+    peer = mne.Epochs(raw, events, tmin=-0.1, tmax=0.5, picks="eeg", verbose="error").average()
+    _, latency_s, amplitude_v = peer.get_peak(return_amplitude=True)
+    yield Figure("  MNE's, with its own filter", 1e6 * amplitude_v, "uV")
+    yield Figure("  at", 1e3 * latency_s, "ms")
+
+
 def measure() -> Iterator[Figure]:
     if not (real_data.FOLDER / "eegmmidb").is_dir():
         raise UnavailableError(real_data.MISSING)
+    yield from _real_response()
     yield from _sizes()
+    yield from _late_in_one_section()
     names = [f"eegmmidb/{person}{run}.edf" for person in real_data.PEOPLE for run in ("R01", "R02")]
     recordings = {name: resting(name) for name in names}
     false = [has_peaks(eeg, seed) for eeg in recordings.values() for seed in range(40)]
