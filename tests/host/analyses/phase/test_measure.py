@@ -1,5 +1,6 @@
 import pytest
 from scipy import stats
+from statsmodels.stats.oneway import anova_oneway
 
 import zafu
 from tests.host.recording.sessions import events, one_section, record
@@ -50,4 +51,4 @@ def test_without_shams_the_rhythm_is_not_passed_off_as_a_response(tmp_path):
 def test_the_test_of_sizes_is_welchs():
     groups = [stats.norm.rvs(n, 1 + n, 10 + 5 * n, random_state=n) for n in range(3)]
     found = sizes_differ_p([size_of(each) for each in groups])
-    assert found == pytest.approx(stats.f_oneway(*groups, equal_var=False).pvalue)
+    assert found == pytest.approx(anova_oneway(groups, use_var="unequal").pvalue)
