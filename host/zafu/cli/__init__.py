@@ -63,7 +63,7 @@ def main() -> None:
         logging.getLogger("zafu").setLevel(logging.DEBUG)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may know no µ, or no user's name
         sys.stdout.reconfigure(errors="backslashreplace")
-    atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
+    atexit.register(gc.freeze)  # or Python collects all its garbage once more as it leaves
     try:
         app()
     except ZafuError as error:

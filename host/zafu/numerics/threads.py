@@ -4,7 +4,7 @@ These are the only threads that compute. The linear algebra libraries' own would
 same cores, so ``Method.run`` holds those to one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -36,8 +36,13 @@ def in_chunks(
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the whole job
 
 
+def one_by_one(work: Callable[[int], _Result], items: Sequence[int]) -> Iterator[_Result]:
+    """Yield ``work`` of each item, in order."""
+    return in_chunks(lambda one: work(items[one.start]), len(items), 1)
+
+
 def by_channel(work: Callable[[int], _Result], channels: int, samples: int) -> Iterator[_Result]:
     """Yield ``work`` of each channel, in order. Very long ones take turns, to spare memory."""
     if samples > _LONGEST_SHARED:
         return map(work, range(channels))
-    return in_chunks(lambda one: work(one.start), channels, 1)
+    return one_by_one(work, range(channels))

@@ -10,7 +10,7 @@ import numpy as np
 from zafu.errors import UnsuitableError
 from zafu.files.arrays import hold
 from zafu.numerics.resampling import FILTER_REACH, polyphase
-from zafu.numerics.threads import in_chunks
+from zafu.numerics.threads import one_by_one
 from zafu.numerics.windows import BoolArray, FloatArray, runs
 
 COMPACT_RATE_HZ = 250
@@ -116,8 +116,7 @@ def survey(
         eeg_uv[:, start // factor : start // factor + kept] = chunk[:, skip : skip + kept]
 
     survey_chunk(0)  # which finds the offsets for the others
-    later = range(step, len(part), step)
-    list(in_chunks(lambda one: survey_chunk(later[one.start]), len(later), 1))
+    list(one_by_one(survey_chunk, range(step, len(part), step)))
     facts = lowest_uv, highest_uv, stuck_low, stuck_high, missing, lead_off, frozen
     return Survey(tuple(channels), eeg_uv, native_hz / factor, window, *facts, offsets_uv)
 

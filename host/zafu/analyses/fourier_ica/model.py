@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from zafu.analyses.fourier_ica.solver import ComplexArray, Convergence, contrast, solve
 from zafu.errors import UnsuitableError, ZafuError
-from zafu.numerics.threads import in_chunks
+from zafu.numerics.threads import one_by_one
 from zafu.numerics.windows import (
     BoolArray,
     FloatArray,
@@ -128,15 +128,15 @@ class FourierICA:
         chunks = starts // max(_CHUNK_VALUES // channels, length)
         groups = label_runs(chunks)
 
-        def transform(group: slice) -> None:
-            first, after, _ = groups[group.start]
+        def transform(group: int) -> None:
+            first, after, _ = groups[group]
             here = starts[first:after]
             piece = read(here[0], here[-1] + length)
             windows = piece[:, (here - here[0])[:, None] + np.arange(length)]
             windows = windows - windows.mean(axis=-1, keepdims=True)
             values[:, first:after] = np.fft.rfft(windows * taper)[..., bins]
 
-        list(in_chunks(transform, len(groups), 1))
+        list(one_by_one(transform, range(len(groups))))
         if not np.isfinite(values).all():
             raise UnsuitableError("The signal holds NaN. Mark those samples as not usable.")
         return Spectra(values, starts, bins, length, rate_hz)
@@ -163,8 +163,8 @@ class FourierICA:
         again = turn / np.sqrt(spread.clip(_RANK_TOLERANCE)) @ turn.conj().T
         white = again @ white
 
-        def attempt(some: slice) -> tuple[float, ComplexArray, Convergence]:
-            seed = self.seed * self.restarts + some.start
+        def attempt(restart: int) -> tuple[float, ComplexArray, Convergence]:
+            seed = self.seed * self.restarts + restart
             rows, ending = solve(white, seed, self.tolerance, self.max_iterations)
             rows = rows[np.argsort(np.log1p(np.abs(rows @ white) ** 2).mean(axis=1))]
             return contrast(rows, white), rows, ending
@@ -177,7 +177,7 @@ class FourierICA:
             ]
 
         with threadpool_limits(1):  # the products are too small to share out
-            fits = sorted(in_chunks(attempt, self.restarts, 1), key=lambda fit: fit[0])
+            fits = sorted(one_by_one(attempt, range(self.restarts)), key=lambda fit: fit[0])
         (_, best, self.convergence_), others = fits[0], [rows for _, rows, _ in fits[1:]]
         self.mixing_, self.unmixing_ = matrices(best)
         self.rivals_ = [matrices(rows) for rows in others]

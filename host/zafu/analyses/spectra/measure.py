@@ -13,7 +13,7 @@ from zafu.analyses.spectra.phase_lag import debiased_wpli
 from zafu.analyses.tidy import map_notes, tidy, usable_percent
 from zafu.errors import UnsuitableError
 from zafu.numerics import montage
-from zafu.numerics.threads import in_chunks
+from zafu.numerics.threads import one_by_one
 from zafu.numerics.windows import BoolArray, FloatArray, window_starts
 from zafu.settings import require
 from zafu.signals.prepare import Outline, Prepared
@@ -188,13 +188,13 @@ def _over_time(eeg: Prepared, settings: Settings) -> dict[float, Spectrum]:
     """Return the spectrum of each whole frame that has one, by the time of its middle."""
     length, frames = round(settings.step_s * eeg.rate_hz), {}
 
-    def measure_frame(number: slice) -> None:
-        frame = slice(number.start * length, number.stop * length)
+    def measure_frame(first: int) -> None:
+        frame = slice(first, first + length)
         with contextlib.suppress(UnsuitableError):
             spectrum = _spectrum(eeg.eeg_uv[:, frame], eeg.rate_hz, eeg.usable[frame], settings)
-            frames[(frame.start + length / 2) / eeg.rate_hz] = spectrum
+            frames[(first + length / 2) / eeg.rate_hz] = spectrum
 
-    list(in_chunks(measure_frame, len(eeg.usable) // length, 1))
+    list(one_by_one(measure_frame, range(0, len(eeg.usable) - length + 1, length)))
     return dict(sorted(frames.items()))
 
 
