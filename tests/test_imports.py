@@ -101,3 +101,16 @@ def test_help_recording_and_the_hall_page_import_nothing_heavy(tmp_path):
         loaded = packages_loaded("-m", "zafu", "record", *options)
     assert "numpy" in loaded
     assert not loaded & HEAVY
+
+
+def test_the_live_rhythms_compile_nothing_when_muscle_appears_during_a_sitting():
+    script = """
+import sys, numpy as np
+from zafu.analyses.rhythms import RhythmStream
+stream = RhythmStream(2, 1000)
+for block_uv in np.random.default_rng(0).normal(0, 600, (10, 2, 1000)):
+    stream.push(block_uv)
+assert np.all(stream.shares_percent()["emg"])
+print([name for name in sys.modules if name.endswith(("block_products", "biquads"))])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

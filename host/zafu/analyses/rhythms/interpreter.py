@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
 from zafu.analyses.labels import LabelledSpans
 from zafu.analyses.rhythms.band import RATE_HZ, viewer_band
 from zafu.analyses.rhythms.viewer import Grid, channel_poles, check_windows, window_grid
-from zafu.numerics.convolution import Convolution
 from zafu.numerics.threads import by_channel
 from zafu.numerics.windows import (
     BoolArray,
@@ -29,7 +27,8 @@ from zafu.settings import require
 LABELS = ("flat", "chi", "delta", "theta", "alpha", "beta", "drift", "emg")
 FLAT, CHI, DELTA, THETA, ALPHA, BETA, DRIFT, EMG = range(len(LABELS))
 LEFT_OUT = -1
-_FAST_PART = Convolution(signal.firwin(61, 20, fs=RATE_HZ, pass_zero=False), first=30)
+_FAST_REACH = 30
+_FAST_TAPS = signal.firwin(2 * _FAST_REACH + 1, 20, fs=RATE_HZ, pass_zero=False)
 
 
 @dataclass(frozen=True)
@@ -151,9 +150,12 @@ def _channel_labels(band_uv: FloatArray, grid: Grid, criteria: Criteria) -> IntA
     labels = np.select(list(rules.values()), list(rules), BETA)
     large = ((labels == BETA) | (labels == CHI)) & (highs - lows > criteria.emg_uv)
     if large.any():  # large clean EEG is no muscle, so its fast part is measured alone
-        fast_uv = _FAST_PART(band_uv, len(band_uv), "edge")
-        fast_uv = np.ptp(sliding_window_view(fast_uv, grid.length)[grid.starts[large]], axis=1)
-        large[large] = fast_uv >= criteria.emg_fast_share * criteria.emg_uv
+        window = np.arange(-_FAST_REACH, grid.length + _FAST_REACH)
+        fast_uv = [  # by NumPy, since a sitting's live view must not wait for a compiler
+            np.ptp(np.convolve(band_uv.take(start + window, mode="clip"), _FAST_TAPS, "valid"))
+            for start in grid.starts[large]
+        ]
+        large[large] = np.array(fast_uv) >= criteria.emg_fast_share * criteria.emg_uv
     labels[large] = EMG
 
     # Each stretch just over drift_s is judged alone, so that a label never waits long.
