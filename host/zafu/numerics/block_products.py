@@ -2,11 +2,13 @@
 
 import numpy as np
 from numba import njit, types
+from numpy.lib.stride_tricks import as_strided
 
-from zafu.numerics.windows import FloatArray
+from zafu.numerics.small_products import multiply
+from zafu.numerics.windows import FloatArray, IntArray
 
 ZERO, EDGE, MIRROR = range(3)
-_BLOCKS_AT_ONCE = 64  # a product this small stays in the cache, and is not shared out to threads
+_BLOCKS_AT_ONCE = 48  # which stay in the processor's cache
 _VALUES = types.Array(types.float64, 1, "C", readonly=True)
 
 
@@ -23,39 +25,51 @@ def _outside(values: FloatArray, index: int, beyond: int) -> float:
 
 
 @njit(
-    (_VALUES, types.intp, types.intp, types.float64[:, ::1], types.intp, types.float64, types.intp),
+    (
+        _VALUES,
+        types.intp[::1],
+        types.intp,
+        types.float64[:, :, ::1],
+        types.intp,
+        types.float64,
+        types.intp,
+    ),
     cache=True,
     nogil=True,
 )
 def block_products(
     values: FloatArray,
-    first: int,
+    first: IntArray,
     step: int,
     matrix: FloatArray,
     count: int,
     level: float,
     beyond: int,
 ) -> FloatArray:
-    """Multiply overlapping blocks of the values by the matrix, until there are ``count`` outputs.
+    """Make ``count`` outputs, a block at a time. Each block's inputs lie ``step`` further on.
 
-    The blocks begin at ``first``, and every ``step`` after it.
+    A block is some strips of outputs. Each strip has its own ``first`` input and ``matrix``.
     """
-    inputs, outputs = matrix.shape
-    products = -(-count // (outputs * _BLOCKS_AT_ONCE))
-    result = np.empty((products, _BLOCKS_AT_ONCE, outputs))
-    blocks = np.empty((_BLOCKS_AT_ONCE, inputs))
-    for product in range(products):
-        for number in range(_BLOCKS_AT_ONCE):
-            start, block = first + (product * _BLOCKS_AT_ONCE + number) * step, blocks[number]
-            if 0 <= start <= len(values) - inputs:
-                inside = values[start : start + inputs]
-                for index in range(inputs):
-                    block[index] = inside[index] - level
-            else:
-                for index in range(inputs):
-                    block[index] = _outside(values, start + index, beyond) - level
-        np.dot(blocks, matrix, result[product])
-        flat = result[product].reshape(-1)
-        for index in range(len(flat)):
-            flat[index] += level
+    strips, inputs, outputs = matrix.shape
+    matrix = matrix.copy()  # which Numba aligns for lanes
+    rounds = -(-count // (_BLOCKS_AT_ONCE * strips * outputs))
+    result = np.empty((rounds, _BLOCKS_AT_ONCE, strips, outputs))
+    piece = np.empty((_BLOCKS_AT_ONCE - 1) * step + first[-1] - first[0] + inputs)
+    by_block = (_BLOCKS_AT_ONCE, inputs), (step * piece.itemsize, piece.itemsize)
+    for number in range(rounds):
+        start = first[0] + number * _BLOCKS_AT_ONCE * step
+        if 0 <= start <= len(values) - len(piece):
+            inside = values[start : start + len(piece)]
+            for index in range(len(piece)):
+                piece[index] = inside[index] - level
+        else:
+            for index in range(len(piece)):
+                piece[index] = _outside(values, start + index, beyond) - level
+        for strip in range(strips):
+            runs = as_strided(piece[first[strip] - first[0] :], *by_block)
+            multiply(runs, matrix[strip], result[number, :, strip])
+        if level:
+            flat = result[number].reshape(-1)
+            for index in range(len(flat)):
+                flat[index] += level
     return result.reshape(-1)[:count]

@@ -1,16 +1,17 @@
 """Convolution with a change of rate, as a product of matrices.
 
-SciPy's ``upfirdn`` takes one sample at a time. Each block of its outputs is a block of inputs
-times one small matrix, which the linear algebra library multiplies several times faster.
+SciPy's ``upfirdn`` takes one sample at a time. Each strip of its outputs is a run of inputs times
+one small matrix, which is several times faster.
 """
 
+import math
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Beyond = Literal["constant", "edge", "symmetric"]
-_LEAST_OUTPUTS = 16  # of a block
+_STRIP = 16  # outputs: as many doubles as ``small_products`` takes at once
 
 
 class Convolution:
@@ -20,12 +21,16 @@ class Convolution:
     """
 
     def __init__(self, taps: ArrayLike, *, first: int, up: int = 1, down: int = 1) -> None:
-        taps, periods = np.asarray(taps), -(-_LEAST_OUTPUTS // up)
-        outputs = first + down * np.arange(periods * up)
-        inputs = np.arange(-((len(taps) - 1 - first) // up), outputs[-1] // up + 1)
-        lags = outputs - up * inputs[:, None]
-        self._matrix = np.where((lags >= 0) & (lags < len(taps)), taps.take(lags, mode="clip"), 0.0)
-        self._first_input, self._step = int(inputs[0]), periods * down
+        taps = np.asarray(taps)
+        block = math.lcm(up, _STRIP)  # outputs, after which the same matrices serve again
+        outputs = (first + down * np.arange(block)).reshape(-1, 1, _STRIP)
+        earliest, latest = -((len(taps) - 1 - outputs[:, 0, 0]) // up), outputs[:, 0, -1] // up
+        inputs = earliest[:, None] + np.arange((latest - earliest).max() + 1)
+        lags = outputs - up * inputs[..., None]
+        self._matrices = np.where(
+            (lags >= 0) & (lags < len(taps)), taps.take(lags, mode="clip"), 0.0
+        )
+        self._first_inputs, self._step = earliest.astype(np.intp), block // up * down
 
     def __call__(
         self,
@@ -44,5 +49,5 @@ class Convolution:
         ending = {"constant": kernel.ZERO, "edge": kernel.EDGE, "symmetric": kernel.MIRROR}[beyond]
         values = np.ascontiguousarray(values, float)
         return kernel.block_products(
-            values, self._first_input, self._step, self._matrix, count, level, ending
+            values, self._first_inputs, self._step, self._matrices, count, level, ending
         )

@@ -6,11 +6,14 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from zafu.numerics.lanes import aligned_zeros
+from zafu.numerics.small_products import STRIP_BYTES, multiply
 from zafu.numerics.windows import FloatArray
 
 ComplexArray = NDArray[np.complexfloating]
 SOFTENING = 0.1
-_BLOCK = 1024  # points at a time, so that each step stays in the cache
+_BLOCK = 128  # points at a time, which stay in the processor's nearest cache
+_STRIP = STRIP_BYTES // np.dtype(np.float32).itemsize
 
 
 @dataclass(frozen=True)
@@ -35,47 +38,53 @@ def laid_out(white: ComplexArray) -> tuple[FloatArray, FloatArray]:
     enough: sums are double, and an error enters the tolerance squared.
     """
     parts = np.vstack([white.real, white.imag], dtype=np.float32)
-    padded = np.pad(parts, ((0, 0), (0, -parts.shape[1] % _BLOCK)))
-    return np.array(np.hsplit(padded, padded.shape[1] // _BLOCK)), np.ascontiguousarray(parts.T)
+    rows, points = parts.shape
+    blocks = aligned_zeros((-(-points // _BLOCK), rows, _BLOCK), np.float32)
+    for block, first in zip(blocks, range(0, points, _BLOCK), strict=True):
+        block[:, : points - first] = parts[:, first : first + _BLOCK]
+    adjoint = aligned_zeros((points, rows + -rows % _STRIP), np.float32)
+    adjoint[:, :rows] = parts.T
+    return blocks, adjoint
 
 
 def step(rows: ComplexArray, white: FloatArray, adjoint: FloatArray) -> ComplexArray:
     """Update all components at once. Each row is a w^H, and the data are as ``laid_out``."""
-    unmixing = np.block([[rows.real, -rows.imag], [rows.imag, rows.real]]).astype(np.float32)
-    products, slope = _sums(unmixing, white, adjoint)
-    (real_real, real_imag), (imag_real, imag_imag) = (
-        np.hsplit(half, 2) for half in np.vsplit(products, 2)
-    )
-    pull = real_real + imag_imag + 1j * (imag_real - real_imag)
-    return orthonormal(pull - slope[:, None] * rows)
+    return orthonormal(_updated(np.ascontiguousarray(rows, complex), white, adjoint))
 
 
 @njit(cache=True, nogil=True)
-def _sums(
-    unmixing: FloatArray, blocks: FloatArray, adjoint: FloatArray
-) -> tuple[FloatArray, FloatArray]:
+def _updated(rows: ComplexArray, blocks: FloatArray, adjoint: FloatArray) -> ComplexArray:
     """Go through all the points in one call, so that other threads do not hold up each product."""
-    count = len(unmixing) // 2
-    products, slope = np.zeros(unmixing.shape), np.zeros(count)
+    count = len(rows)
+    unmixing = np.empty((2 * count, 2 * count), np.float32)
+    unmixing[:count, :count], unmixing[:count, count:] = rows.real, -rows.imag
+    unmixing[count:, :count], unmixing[count:, count:] = rows.imag, rows.real
+    sources = np.empty((2 * count, _BLOCK), np.float32)
+    of_block = np.empty((2 * count, adjoint.shape[1]), np.float32)
+    products, slope = np.zeros(of_block.shape), np.zeros((count, 1))
     for index in range(len(blocks)):
-        block, points = blocks[index], adjoint[index * _BLOCK : (index + 1) * _BLOCK]
-        sources = unmixing @ (block if len(points) == _BLOCK else block[:, : len(points)].copy())
-        _weigh(sources[:count], sources[count:], slope)
-        products += sources @ points
-    return products, slope
+        points = adjoint[index * _BLOCK : (index + 1) * _BLOCK]
+        multiply(unmixing, blocks[index], sources)
+        _weigh(sources[:count], sources[count:], len(points), slope)
+        multiply(sources[:, : len(points)], points, of_block)
+        for item in range(products.size):
+            products.flat[item] += of_block.flat[item]
+    by_real, by_imaginary = products[:, :count], products[:, count : 2 * count]
+    pull = by_real[:count] + by_imaginary[count:] + 1j * (by_real[count:] - by_imaginary[:count])
+    return pull - slope * rows
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
-def _weigh(real: FloatArray, imaginary: FloatArray, slope: FloatArray) -> None:
+def _weigh(real: FloatArray, imaginary: FloatArray, points: int, slope: FloatArray) -> None:
     """Multiply the sources by g(u) in place, and add g + u g', which is 0.1 g^2, to the slope."""
     for component in range(len(real)):
         x, y, squares = real[component], imaginary[component], np.float32(0)
-        for point in range(len(x)):
+        for point in range(points):
             g = np.float32(1) / (x[point] ** 2 + y[point] ** 2 + np.float32(SOFTENING))
             x[point] *= g
             y[point] *= g
             squares += g * g
-        slope[component] += SOFTENING * squares
+        slope[component, 0] += SOFTENING * squares
 
 
 def solve(
