@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zafu.analyses.lsts.kernel import residual_log_dets
+from zafu.analyses.lsts.kernel import log_dets_by_group
 from zafu.errors import UnsuitableError
 from zafu.numerics.threads import in_chunks
 from zafu.numerics.windows import (
@@ -140,10 +140,16 @@ def sbc_orders(
     eeg_uv: FloatArray, members: Sequence[int], starts: IntArray, length: int, highest: int
 ) -> IntArray:
     """Return the order from 1 to ``highest`` that Schwarz's criterion picks; 0 if singular."""
-    log_dets = residual_log_dets(eeg_uv, members, starts, length, highest, lower_orders=True)
-    rows = length - highest
-    sbc = log_dets + np.log(rows) / rows * len(members) ** 2 * np.arange(1, highest + 1)
-    return np.where(np.isnan(sbc).any(axis=1), 0, sbc.argmin(axis=1) + 1)
+    return _sbc_orders_by_group(eeg_uv, [members], starts, length, highest)[0]
+
+
+def _sbc_orders_by_group(
+    eeg_uv: FloatArray, groups: Groups, starts: IntArray, length: int, highest: int
+) -> IntArray:
+    log_dets = log_dets_by_group(eeg_uv, groups, starts, length, highest, lower_orders=True)
+    rows, sizes = length - highest, np.array([len(members) for members in groups])
+    sbc = log_dets + np.log(rows) / rows * sizes[:, None, None] ** 2 * np.arange(1, highest + 1)
+    return np.where(np.isnan(sbc).any(axis=2), 0, sbc.argmin(axis=2) + 1)
 
 
 def _index(
@@ -165,15 +171,14 @@ def _index(
         )
     order = model.order or _order(eeg_uv, groups, starts, length, min(model.max_order, highest))
 
+    sizes = np.array([[len(members)] for members in groups])
+    degrees_of_freedom = length - order - sizes * order
+
     def work(some: slice) -> FloatArray:
-        rows = []
-        for members in groups:
-            log_det = residual_log_dets(
-                eeg_uv, members, starts[some], length, order, unit_variance=model.unit_variance
-            )[:, -1]
-            freedom = length - order - len(members) * order
-            rows.append(log_det / np.log(10) - len(members) * np.log10(freedom))
-        return np.array(rows)
+        log_dets = log_dets_by_group(
+            eeg_uv, groups, starts[some], length, order, unit_variance=model.unit_variance
+        )
+        return log_dets[..., -1] / np.log(10) - sizes * np.log10(degrees_of_freedom)
 
     s = np.concatenate(list(in_chunks(work, len(starts), _WINDOWS_AT_ONCE, progress)), axis=1)
     if np.isnan(s).all():
@@ -188,7 +193,7 @@ def _order(eeg_uv: FloatArray, groups: Groups, starts: IntArray, length: int, ca
     """Return the largest SBC optimum plus one. The search ends once that reaches the cap."""
 
     def work(some: slice) -> int:
-        return max(sbc_orders(eeg_uv, g, starts[some], length, cap - 1).max() for g in groups)
+        return _sbc_orders_by_group(eeg_uv, groups, starts[some], length, cap - 1).max()
 
     order = 2
     for optimum in in_chunks(work, len(starts), _WINDOWS_AT_ONCE):
