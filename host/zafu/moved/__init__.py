@@ -13,6 +13,7 @@ MODULES = {
     "zafu.analyses.alpha_share": "zafu.numerics.alpha_share",
     "zafu.analyses.fuzzy": "zafu.analyses.alpha_maps.fuzzy",
     "zafu.analyses.impedance": "zafu.numerics.impedance",
+    "zafu.analyses.interdependence.lanes": "zafu.moved.lanes",
     "zafu.analyses.montage": "zafu.numerics.montage",
     "zafu.analyses.resampling": "zafu.numerics.resampling",
     "zafu.analyses.threads": "zafu.numerics.threads",
