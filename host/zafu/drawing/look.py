@@ -38,6 +38,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlesize": 11,
     "figure.dpi": 120,
+    "figure.facecolor": "white",
     "font.size": 10,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
@@ -59,6 +60,27 @@ def new_figure(
     """Return a page-wide figure and its rows-by-columns array of axes."""
     figure = Figure(figsize=(_PAGE_IN, height_in), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def fixed_figure(
+    rows: int,
+    columns: int,
+    *,
+    height_in: float,
+    margins_in: tuple[float, float, float, float],
+    gaps: tuple[float, float],
+    **options: Any,
+) -> tuple[Figure, Any]:
+    """Return the same for many axes, whose automatic layout would take longer than the drawing.
+
+    The margins are left, bottom, right and top. The gaps between columns and between rows are
+    shares of the mean axes.
+    """
+    left, bottom, right, top = np.divide(margins_in, [_PAGE_IN, height_in] * 2)
+    spacing = {"left": left, "bottom": bottom, "right": 1 - right, "top": 1 - top}
+    spacing |= {"wspace": gaps[0], "hspace": gaps[1]}
+    figure = Figure(figsize=(_PAGE_IN, height_in))
+    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing, **options)
 
 
 def panels(

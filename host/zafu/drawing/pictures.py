@@ -5,7 +5,10 @@ import html
 import io
 from typing import NamedTuple
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from zafu.drawing import look
 from zafu.drawing.lettering import make_legible
@@ -39,12 +42,24 @@ class Figures(list[Figure]):
 
 def png(figure: Figure) -> bytes:
     """Render a figure. The same figure always gives the same bytes."""
+    own_canvas, canvas = figure.canvas, FigureCanvasAgg(figure)
+    try:
+        with look.styled():
+            canvas.draw()  # once, where savefig would draw twice
+    finally:
+        figure.set_canvas(own_canvas)
     buffer = io.BytesIO()
-    with look.styled():
-        figure.savefig(
-            buffer, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-        )
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    pixels.save(buffer, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
     return buffer.getvalue()
+
+
+def without_empty_labels(figure: Figure) -> None:
+    """Spare a finished figure the placing of axis labels that it lacks. That measures each tick."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if not axis.label.get_text():
+                axis.set_label_coords(0.5, 0.5)
 
 
 def vector(figure: Figure, kind: str) -> bytes:

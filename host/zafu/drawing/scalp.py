@@ -17,7 +17,6 @@ from zafu.numerics import montage
 from zafu.numerics.windows import BoolArray, FloatArray
 
 _PIXELS = 56
-_PAGE_IN = 8.5
 _ANGLES = np.linspace(0.14, 2 * np.pi + 0.14, 80)
 _OUTLINE = np.append(np.sin(_ANGLES), [0, -0.14]), np.append(np.cos(_ANGLES), [1.13, 0.99])
 """The head's circle, and then its nose."""
@@ -84,11 +83,14 @@ def head_grid(rows: int, columns: int) -> tuple[Figure, Any]:
     The layout is fixed, since an automatic one would draw every map twice.
     """
     side_in = min(7.0 / columns, 2.1)
-    height_in, margin = rows * (side_in + 0.4), (7.0 - side_in * columns) / 2 / _PAGE_IN
-    figure = Figure(figsize=(_PAGE_IN, height_in))
-    spacing = {"left": 0.05 + margin, "right": 0.87 - margin, "wspace": 0.06, "hspace": 0.35}
-    spacing |= {"bottom": 0.03 / height_in, "top": 1 - 0.45 / height_in}
-    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing)
+    spare_in = (7.0 - side_in * columns) / 2
+    figure, grid = look.fixed_figure(
+        rows,
+        columns,
+        height_in=rows * (side_in + 0.4),
+        margins_in=(0.425 + spare_in, 0.03, 1.105 + spare_in, 0.45),
+        gaps=(0.06, 0.35),
+    )
     for axes in grid.flat:
         axes.set_axis_off()
     return figure, grid
@@ -130,7 +132,7 @@ def map_figure(
 def add_scale(
     figure: Figure, grid: Any, limits: tuple[float, float], colours: str, label: str
 ) -> None:
-    """Put a colour scale beside a ``head_grid``."""
+    """Put a colour scale beside a grid whose layout is fixed."""
     height = min(1.3 / figure.get_figheight(), 0.8)
     bar = figure.add_axes((grid[0, -1].get_position().x1 + 0.02, 0.48 - height / 2, 0.012, height))
     figure.colorbar(ScalarMappable(Normalize(*limits), colours), cax=bar, label=label)

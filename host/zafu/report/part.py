@@ -70,11 +70,12 @@ def rendered(pictures: Iterable[tuple[Any, str]]) -> list[Image]:
     """Render figures with their captions. A generator draws them in the report's look."""
     from zafu.drawing import look
     from zafu.drawing.lettering import make_legible
-    from zafu.drawing.pictures import png, vector
+    from zafu.drawing.pictures import png, vector, without_empty_labels
 
     images, kind = [], _vector_format.get() or ""
     with look.styled():
         for figure, caption in pictures:
             keyed = caption + make_legible(figure)
+            without_empty_labels(figure)
             images.append(Image(png(figure), keyed, vector(figure, kind) if kind else b"", kind))
     return images

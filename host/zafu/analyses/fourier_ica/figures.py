@@ -23,8 +23,13 @@ def draw(result: Result[Details]) -> Iterator[Picture]:
 
 def _components(drawn: Details) -> Picture:
     eeg, chosen, shown, hz = drawn.eeg, drawn.chosen, list(drawn.sizes), drawn.hz
-    figure, grid = look.new_figure(
-        len(shown), 3, height_in=0.6 + 1.05 * len(shown), width_ratios=[5, 1.6, 1.1]
+    figure, grid = look.fixed_figure(
+        len(shown),
+        3,
+        height_in=0.7 + 1.05 * len(shown),
+        margins_in=(0.7, 0.5, 0.05, 0.3),
+        gaps=(0.26, 0.15),
+        width_ratios=[5, 1.6, 1.0],
     )
     duration_s = eeg.duration_s
     unit_s, label = look.time_unit(duration_s)

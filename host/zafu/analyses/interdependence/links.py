@@ -11,6 +11,9 @@ from zafu.drawing.pictures import Picture
 from zafu.numerics import montage
 from zafu.numerics.windows import FloatArray
 
+_MATRIX_IN, _TITLE_IN = 1.3, 0.25
+_LETTER_IN = 0.07  # a wide one, at 7 points
+
 
 def link_picture(
     matrices: dict[str, FloatArray], positions_m: FloatArray, threshold: float, surrogate: float
@@ -67,15 +70,24 @@ def macrostate_picture(
     """Draw each macrostate's matrix (Lo et al. 2017, Figures 2 to 4)."""
     columns = min(len(templates), 6)
     rows = -(-len(templates) // columns)
-    figure, grid = look.new_figure(rows, columns, height_in=0.5 + 1.6 * rows, sharey=True)
     every = -(-len(channels) // 8)
+    names = [look.brief(name) for name in channels[::every]]
+    names_in = 0.2 + _LETTER_IN * max(map(len, names))
+    figure, grid = look.fixed_figure(
+        rows,
+        columns,
+        height_in=rows * (_TITLE_IN + _MATRIX_IN + names_in),
+        margins_in=(names_in, names_in, 1.0, _TITLE_IN),
+        gaps=(0.1, (_TITLE_IN + names_in) / _MATRIX_IN),
+        sharey=True,
+    )
     for axes in grid.flat[len(templates) :]:
         axes.set_axis_off()
     for number, (axes, template) in enumerate(zip(grid.flat, templates, strict=False)):
         blanked = np.where(np.eye(len(channels)), np.nan, template)
-        image = axes.imshow(blanked, vmin=0, vmax=1, interpolation="nearest")
-        axes.set_xticks(range(0, len(channels), every), channels[::every], rotation=90, size=7)
-        axes.set_yticks(range(0, len(channels), every), channels[::every], size=7)
+        axes.imshow(blanked, "viridis", vmin=0, vmax=1, interpolation="nearest")
+        axes.set_xticks(range(0, len(channels), every), names, rotation=90, size=7)
+        axes.set_yticks(range(0, len(channels), every), names, size=7)
         axes.set_title(f"State {number + 1}, {occupancy_percent[number]:.0f} %", size=9)
-    figure.colorbar(image, ax=grid, label="Index S", shrink=0.8)
+    scalp.add_scale(figure, grid, (0, 1), "viridis", "Index S")
     return Picture(figure, "Each macrostate's matrix. Columns are sources, and rows follow them.")
