@@ -164,6 +164,8 @@ class Recording:
         only for the ``channels`` that you need.
         """
         self.eeg_requests += 1
+        if channels is not None and len(channels) == 1:  # cheap, so it displaces nothing
+            return self._made(rate_hz, band_hz, channels)
         key = (rate_hz, band_hz, None if channels is None else tuple(channels))
         if self._latest is None or self._latest[0] != key:
             self.release()

@@ -37,7 +37,7 @@ def blink_trace(
     if not rows:  # a headband, whose reference may lie nearer the eyes than it does
         traces = [front_uv, *(_slow(row, rate_hz) for row in eeg_uv[:8])]
         either_way = (sign * trace for trace in traces for sign in (1, -1))
-        return max(either_way, key=lambda t: np.mean(t**3)), False
+        return max(either_way, key=_mean_cube), False
     rows_uv = np.array([_slow(eeg_uv[row].mean(axis=0), rate_hz) for row in rows])
     shares = np.array([[np.exp(_FALL * (y[row].mean() - y[front].mean()))] for row in rows])
     # A reference on the scalp, or the average, holds some of each blink. The rearmost row does not.
@@ -54,11 +54,15 @@ def blink_trace(
     return _upright(traces, rate_hz, alive)
 
 
+def _mean_cube(values: FloatArray) -> float:
+    return float(np.mean(values * values * values))  # NumPy's third power is ten times as slow
+
+
 def _upright(traces: list[FloatArray], rate_hz: float, alive: BoolArray) -> tuple[FloatArray, bool]:
     """Return the trace that shows blinks best, turned over if its humps mostly point down."""
 
     def skew(trace_uv: FloatArray) -> float:
-        return float(np.mean((trace_uv[alive] / (_deviation(trace_uv[alive]) + 1)) ** 3))
+        return _mean_cube(trace_uv[alive]) / (_deviation(trace_uv[alive]) + 1) ** 3
 
     def humps_uv(trace_uv: FloatArray) -> FloatArray:
         humps = find_blinks(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
+from scipy import linalg, signal
 
 from zafu.analyses.labels import LabelledSpans
 from zafu.analyses.rhythms.band import RATE_HZ, viewer_band
@@ -27,6 +27,7 @@ from zafu.settings import require
 LABELS = ("flat", "chi", "delta", "theta", "alpha", "beta", "drift", "emg")
 FLAT, CHI, DELTA, THETA, ALPHA, BETA, DRIFT, EMG = range(len(LABELS))
 LEFT_OUT = -1
+_WINDOWS_AT_ONCE = 500
 _FAST_REACH = 30
 _FAST_TAPS = signal.firwin(2 * _FAST_REACH + 1, 20, fs=RATE_HZ, pass_zero=False)
 
@@ -150,12 +151,8 @@ def _channel_labels(band_uv: FloatArray, grid: Grid, criteria: Criteria) -> IntA
     labels = np.select(list(rules.values()), list(rules), BETA)
     large = ((labels == BETA) | (labels == CHI)) & (highs - lows > criteria.emg_uv)
     if large.any():  # large clean EEG is no muscle, so its fast part is measured alone
-        window = np.arange(-_FAST_REACH, grid.length + _FAST_REACH)
-        fast_uv = [  # by NumPy, since a sitting's live view must not wait for a compiler
-            np.ptp(np.convolve(band_uv.take(start + window, mode="clip"), _FAST_TAPS, "valid"))
-            for start in grid.starts[large]
-        ]
-        large[large] = np.array(fast_uv) >= criteria.emg_fast_share * criteria.emg_uv
+        fast_uv = _fast_peak_to_peak_uv(band_uv, grid.starts[large], grid.length)
+        large[large] = fast_uv >= criteria.emg_fast_share * criteria.emg_uv
     labels[large] = EMG
 
     # Each stretch just over drift_s is judged alone, so that a label never waits long.
@@ -169,6 +166,15 @@ def _channel_labels(band_uv: FloatArray, grid: Grid, criteria: Criteria) -> IntA
         crossed = np.searchsorted(crossings, first + length - 1) - np.searchsorted(crossings, first)
         labels[stretches[:, crossed < criteria.drift_crossings_per_s * length / RATE_HZ]] = DRIFT
     return labels
+
+
+def _fast_peak_to_peak_uv(band_uv: FloatArray, starts: IntArray, length: int) -> FloatArray:
+    """Return that of each window over 20 Hz. It is NumPy's: a live view cannot wait to compile."""
+    samples = np.arange(-_FAST_REACH, length + _FAST_REACH)
+    high_pass = linalg.convolution_matrix(_FAST_TAPS, len(samples), "valid")
+    batches = np.array_split(starts, len(starts) // _WINDOWS_AT_ONCE + 1)
+    windows_uv = (band_uv.take(samples[:, None] + some, mode="clip") for some in batches)
+    return np.concatenate([np.ptp(high_pass @ some, axis=0) for some in windows_uv])
 
 
 def _extremes(pick: np.ufunc, values: FloatArray, grid: Grid) -> FloatArray:
