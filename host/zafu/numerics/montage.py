@@ -15,6 +15,7 @@ COARSE_BELOW = 19
 _COMPASS = np.array([(0, 1), (-1, 0), (1, 0), (0, -1)])
 _ROW_EDGE = 0.15  # between the C row and its neighbours, FC and CP
 _MIDLINE_EDGE = 0.07
+_LEFT_FIRST = 1e-6  # or rounding, which differs between computers, would choose between Fp1 and Fp2
 
 
 def placed(positions_m: FloatArray) -> BoolArray:
@@ -52,7 +53,7 @@ def neighbourhoods(positions_m: FloatArray, link_distance: int = 1) -> list[list
     """Return each channel, followed by those within so many links of it (Liao 2007, 5.1.2).
 
     A link joins an electrode to the next one in front, behind, to the left and to the right.
-    A channel without a position has no neighbours.
+    Of two that mirror each other, it is the left one. A channel without a position has no neighbours.
     """
     flat = flattened(positions_m)
     links = [_adjacent(flat - point) for point in flat]
@@ -111,4 +112,5 @@ def _adjacent(offsets: FloatArray) -> list[int]:
     cosines = _COMPASS @ offsets[others].T / distance[others]
     # Of two electrodes about as near, the one more in line is the next in the row or column.
     costs = np.where(cosines >= np.sqrt(0.5), distance[others] / cosines.clip(0.5) ** 2, np.inf)
+    costs += _LEFT_FIRST * offsets[others, 0]
     return [int(others[cost.argmin()]) for cost in costs if np.isfinite(cost).any()]

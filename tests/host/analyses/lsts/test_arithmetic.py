@@ -9,6 +9,7 @@ from zafu.errors import UnsuitableError
 from zafu.numerics import montage
 
 FIVE = [range(5)]
+TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 
 
 def section_5_2_3(seed=0):
@@ -37,6 +38,17 @@ def test_every_placed_channel_of_the_kit_has_neighbours_and_an_unplaced_one_has_
     assert {KIT[i] for i in groups[KIT.index("Oz")]} == {"Oz", "O1", "O2", "Pz"}
     assert min(map(len, groups[:8])) >= 3
     assert groups[8] == [8]
+
+
+@pytest.mark.parametrize("names", [THIRTY, TEN_TWENTY, KIT, ["Fp1", "Fp2", "Cz", "O1", "O2"]])
+def test_neighbours_hang_neither_on_rounding_nor_on_the_order_of_the_channels(names):
+    rng, found = np.random.default_rng(0), set()
+    for _ in range(20):
+        order = rng.permutation(names).tolist()
+        groups = montage.neighbourhoods(positions_m(order) + rng.normal(0, 1e-15, (len(order), 3)))
+        found.add(frozenset(tuple(order[i] for i in group) for group in groups))
+    (only,) = found
+    assert all("Fp2" not in group for group in only if group[0] in ("Fz", "Cz"))
 
 
 @pytest.mark.parametrize(("order", "links"), [(1, 1), (3, 2), (6, 1), (6, 2), (12, 1)])
