@@ -53,7 +53,8 @@ def neighbourhoods(positions_m: FloatArray, link_distance: int = 1) -> list[list
     """Return each channel, followed by those within so many links of it (Liao 2007, 5.1.2).
 
     A link joins an electrode to the next one in front, behind, to the left and to the right.
-    Of two that mirror each other, it is the left one. A channel without a position has no neighbours.
+    Of two that mirror each other, it is the left one.
+    A channel without a position has no neighbours.
     """
     flat = flattened(positions_m)
     links = [_adjacent(flat - point) for point in flat]

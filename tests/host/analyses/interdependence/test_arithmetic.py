@@ -62,6 +62,25 @@ def test_the_kernel_equals_a_plain_loop(by, channels, tied):
         assert matrix == pytest.approx(plain_loop(eeg.tolist(), point, by), rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    "by",
+    [
+        Embedding(dimension=1, delay=1, neighbours=1, candidates=37),
+        Embedding(dimension=3, delay=7, neighbours=4, candidates=50, theiler=2),
+    ],
+    ids=["least", "long delay"],
+)
+def test_the_kernel_equals_a_plain_loop_between_gaps_and_at_scattered_points(by):
+    eeg, usable = noise(3, 400), np.ones(400, bool)
+    usable[[90, 170, 171, 260]] = False
+    eeg[1, 120] = 1e4  # an artifact must leave no rounding error in the points after it
+    similarity = Similarity(eeg, usable, by)
+    expected = np.array([plain_loop(eeg.tolist(), point, by) for point in similarity.points])
+    some = np.flatnonzero(np.random.default_rng(0).random(len(expected)) < 0.7)
+    assert similarity.matrices() == pytest.approx(expected, rel=1e-3, abs=1e-6)
+    assert similarity.matrices(some) == pytest.approx(expected[some], rel=1e-3, abs=1e-6)
+
+
 def test_identical_channels_give_1_whatever_their_gain():
     eeg = noise(1, 1000) * [[1], [1], [-4]]
     assert (similarity_matrices(eeg)[1] == 1).all()
