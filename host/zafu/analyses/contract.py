@@ -69,6 +69,8 @@ class Method(Generic[Settings, Outcome]):
     measure
         Does the work. It raises ``UnsuitableError`` for a recording that it cannot measure, writes
         nothing, and imports no Matplotlib. Pictures are drawn by ``draw`` in ``figures.py``.
+    reads_eeg
+        False if it never does, as for the pulse. A report then runs it before the EEG is read.
     tables
         Every table that it can give, with its caption.
     columns
@@ -87,6 +89,7 @@ class Method(Generic[Settings, Outcome]):
     citations: tuple[Citation, ...]
     settings: type[Settings]
     measure: Callable[[Recording, Settings], Outcome]
+    reads_eeg: bool = True
     tables: Mapping[str, str]
     columns: Mapping[str, str] = field(default_factory=dict)
     tables_by_channel: tuple[str, ...] = ()

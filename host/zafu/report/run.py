@@ -117,18 +117,21 @@ class _Report:
     def measure(self, settings: dict[str, Any], progress: Callable[[str], None]) -> None:
         """Run each method, write its tables, and have its pictures drawn."""
         with Easel(is_used=self._figures) as easel:
+
+            def run_those(*, of_eeg: bool) -> None:
+                for name, chosen in settings.items():
+                    if registry.method(name).reads_eeg == of_eeg:
+                        progress(registry.method(name).folder)
+                        self._add_chapter(name, chosen, easel)
+
+            run_those(of_eeg=False)  # first, while no copy of the EEG takes up memory
             progress("signal quality")
             self._judge_the_signal(easel)
-            for name, chosen in settings.items():
-                progress(registry.method(name).folder)
-                self._chapters[name] = chapter = self._run(name, chosen, easel)
-                if chapter.part:
-                    easel.do(functools.partial(self._write_tables, chapter))
-                    memory.give_back()
-                else:
-                    self._tables.write(chapter)
+            run_those(of_eeg=True)
             self._recording.release()
             progress("pictures")
+        self._chapters = {name: self._chapters[name] for name in settings}
+        self._tracks = {name: self._tracks[name] for name in settings if name in self._tracks}
 
     def write(self, settings: dict[str, Any], primary: Sequence[str]) -> dict[str, Any]:
         """Compare the sections, write the pages and ``results.json``, and return its content."""
@@ -173,6 +176,14 @@ class _Report:
         )
         write_page(self._out / "report.html", page)
         return results
+
+    def _add_chapter(self, name: str, settings: Any, easel: Easel) -> None:
+        self._chapters[name] = chapter = self._run(name, settings, easel)
+        if chapter.part:
+            easel.do(functools.partial(self._write_tables, chapter))
+            memory.give_back()
+        else:
+            self._tables.write(chapter)
 
     def _write_tables(self, chapter: Chapter) -> None:
         self._tables.write(chapter)

@@ -115,6 +115,7 @@ def test_the_example_runs_and_the_result_is_what_was_declared(name, folder, monk
     exec("".join(example.source for example in examples), {})
     result, tables = results[0], documented_tables(name)
     assert result.summary.endswith(".")
+    assert result.of_eeg == method.reads_eeg
     assert {table: list(rows) for table, rows in result.tables.items()}.items() <= tables.items()
     assert {track.core for track in result.tracks} <= {None, *method.core_measures}
     assert next(result.pictures()).caption

@@ -96,6 +96,7 @@ METHOD = Method(
     citations=(LO_2009,),
     settings=Settings,
     measure=measure,
+    reads_eeg=False,
     tables={"sections": "By section", "core": "Core measures"},
     columns={
         "breaths_per_min": "Breaths a minute",

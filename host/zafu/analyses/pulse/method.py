@@ -100,6 +100,7 @@ METHOD = Method(
     citations=(LIU_2007,),
     settings=Settings,
     measure=measure,
+    reads_eeg=False,
     tables={
         "changes": "The indices' change from before to after",
         "indices": "The averaged beats' indices",
