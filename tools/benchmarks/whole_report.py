@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -25,10 +26,16 @@ from zafu.sources.choice import Source
 
 _KIT = "F3 Fz F4 Cz Pz O1 Oz O2".split()
 _OTHER_PROTOCOLS = ("phase", "probes")
-_REPEATS = 2
+_REPEATS = 3
+_CACHES = ("NUMBA_CACHE_DIR", "PYTHONPYCACHEPREFIX", "MPLCONFIGDIR")
+"""Of the kernels, of Python's bytecode, which uv does not write on installing, and of the fonts."""
 _TELL_THE_PEAK = """
 import atexit, sys
 atexit.register(lambda: print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]))
+"""
+_ON_ONE_CORE = """
+import os
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 """
 _ZAFU = """
 import runpy
@@ -71,13 +78,25 @@ def measure() -> Iterator[Figure]:
 
 
 def beside_mne(file: Path, channels: int, most_mb: float) -> Iterator[Figure]:
-    """Time both by turns, and take the best run of each."""
-    runs = [(cost(file), cost(file, _MNE)) for _ in range(_REPEATS)]
-    ours, peers = zip(*runs, strict=True)
-    ours_s, peer_s = min(ours).seconds, min(peers).seconds
-    name = f"A real hour of {channels} channels in {ours_s:.1f} s, over MNE's {peer_s:.1f} s"
-    yield Figure(name, ours_s / peer_s, "x", at_most=4)
-    yield Figure("Its peak memory", max(run.megabytes for run in ours), "MB", at_most=most_mb)
+    """MNE computes on one core, so the two are also timed with only one."""
+    ours, peer = by_turns(file)
+    name = f"A real hour of {channels} channels in {ours.seconds:.1f} s"
+    ratio = ours.seconds / peer.seconds
+    yield Figure(f"{name}, over MNE's {peer.seconds:.1f} s", ratio, "x", at_most=4)
+    name = f"Its peak memory, where MNE takes {peer.megabytes:.0f} MB"
+    yield Figure(name, ours.megabytes, "MB", at_most=most_mb)
+    ours, peer = by_turns(file, _ON_ONE_CORE)
+    name = f"On one core, {ours.seconds:.1f} s over MNE's {peer.seconds:.1f} s"
+    yield Figure(name, ours.seconds / peer.seconds, "x")
+
+
+def by_turns(file: Path, preamble: str = "") -> list[Cost]:
+    """Return the median time and the largest memory of Zafu's runs, and of MNE's."""
+    turns = [[cost(file, preamble + script) for script in (_ZAFU, _MNE)] for _ in range(_REPEATS)]
+    return [
+        Cost(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
+        for runs in zip(*turns, strict=True)
+    ]
 
 
 def sessions(hour: Path, ten_hours: Path) -> Iterator[Figure]:
@@ -97,13 +116,13 @@ def sessions(hour: Path, ten_hours: Path) -> Iterator[Figure]:
 
 
 def brief_files(folder: Path) -> Iterator[Figure]:
-    """Time 20 s of noise: with no kernel compiled yet, as it is, and with a day's pause in it."""
+    """Time 20 s of noise: just after installing, as it is, and with a day's pause in it."""
     stamps_s = 1.7e9 + np.arange(20 * 256) / 256
     noise_uv = np.random.default_rng(0).normal(0, 15, (len(stamps_s), 4))
     for name, pause_s in (("whole.csv", 0), ("paused.csv", 86_400)):
         rows = np.c_[stamps_s + pause_s * (stamps_s >= stamps_s[0] + 10), noise_uv]
         np.savetxt(folder / name, rows, "%.4f", ",", header="timestamps,Fz,Cz,Pz,Oz", comments="")
-    first = cost(folder / "whole.csv", NUMBA_CACHE_DIR=str(folder / "kernels"))
+    first = cost(folder / "whole.csv", **{name: str(folder / name) for name in _CACHES})
     cost(folder / "whole.csv")  # which compiles the usual cache, if that has never been done
     whole, paused = cost(folder / "whole.csv"), cost(folder / "paused.csv")
     yield Figure(f"20 s of EEG take {whole.seconds:.1f} s; a first run", first.seconds, "s")
