@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from zafu.numerics.windows import FloatArray
 from zafu.wording import as_cell
 
+_ROWS_AT_ONCE = 50_000  # as text, a number takes ten times the memory
+
 
 def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing: str = "") -> None:
     """Write a CSV file in which no text can become a spreadsheet formula."""
@@ -20,17 +22,20 @@ def write_table(path: Path, rows: pd.DataFrame, *, separator: str = ",", missing
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         if any(as_cell(text) != text for text in safe[column].unique() if isinstance(text, str)):
             safe[column] = safe[column].map(_as_text)
-    for place in np.flatnonzero(safe.dtypes == np.float64):  # as pandas would, but thrice as fast
-        safe.isetitem(place, _as_cells(safe.iloc[:, place].to_numpy(), missing))
-    safe.to_csv(
-        path,
-        sep=separator,
-        na_rep=missing,
-        index=False,
-        float_format="%.10g",
-        encoding="utf-8",
-        lineterminator="\n",
-    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for first in range(0, max(len(safe), 1), _ROWS_AT_ONCE):
+            some = safe.iloc[first : first + _ROWS_AT_ONCE].copy()
+            for place in np.flatnonzero(some.dtypes == np.float64):  # thrice as fast as pandas
+                some.isetitem(place, _as_cells(some.iloc[:, place].to_numpy(), missing))
+            some.to_csv(
+                file,
+                sep=separator,
+                na_rep=missing,
+                header=first == 0,
+                index=False,
+                float_format="%.10g",
+                lineterminator="\n",
+            )
 
 
 def write_json(path: Path, content: Any) -> None:

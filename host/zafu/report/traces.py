@@ -27,6 +27,7 @@ _CANDIDATES = 9
 _MOST_TRACES = 16
 _MOST_NAMES = 32
 _COLUMNS = 200
+_COLUMNS_AT_ONCE = 40  # SciPy holds several copies of them
 _LONGEST_COLUMN_S = 6.0
 _SPAN_COLUMNS = 900
 _BAD = look.series_colour(1)
@@ -158,8 +159,12 @@ def _spectrogram(recording: Recording, quality: Quality) -> Picture:
         start_s = np.clip(middle_s - read_s / 2, 0, raw.duration - read_s)
         columns.append(1e6 * _read(raw, [name], start_s, start_s + read_s)[0])
     shortest = min(map(len, columns))
-    columns_uv = np.array([each[:shortest] for each in columns])
-    hz, density = signal.welch(columns_uv, rate_hz, nperseg=length)
+    densities = []
+    for first in range(0, count, _COLUMNS_AT_ONCE):
+        some_uv = np.array([each[:shortest] for each in columns[first : first + _COLUMNS_AT_ONCE]])
+        hz, density = signal.welch(some_uv, rate_hz, nperseg=length)
+        densities.append(density)
+    density = np.concatenate(densities)
     band = (hz >= 0.9) & (hz <= 65)
     level_db = 10 * np.log10(density[:, band].T + 1e-6)
     live_db = level_db[level_db > -59]

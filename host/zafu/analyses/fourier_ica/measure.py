@@ -85,7 +85,7 @@ def measure(recording: Recording, settings: Settings) -> Result[Details]:
         raise UnsuitableError("Fourier-ICA needs two channels or more.")
     model = settings.model(settings.window_s)
     sources, chosen = _decomposed(model, eeg)
-    density = (np.abs(sources.values) ** 2).mean(axis=1)
+    density = sources.mean_density
     numbers = np.arange(len(density))
     components = pd.DataFrame(
         {
@@ -138,12 +138,13 @@ def _add_steadiness(
     result: Result[Details], model: FourierICA, sources: Spectra, chosen: int
 ) -> None:
     """Say how far the alpha component's size hangs on where the fit started."""
-    areas, positions_m = [], result.details.eeg.positions_m
-    for mixing, unmixing in [(model.mixing_, model.unmixing_), *model.rivals_]:
+
+    def area_uv2(mixing: ComplexArray, unmixing: ComplexArray) -> float:
         other = replace(sources, values=np.tensordot(unmixing @ model.mixing_, sources.values, 1))
-        index = posterior_alpha(mixing, other, positions_m)
-        density = None if index is None else (np.abs(other.values[index]) ** 2).mean(axis=0)
-        areas.append(0.0 if density is None else peak_and_area(sources.hz, density)[2])
+        index = posterior_alpha(mixing, other, result.details.eeg.positions_m)
+        return 0.0 if index is None else peak_and_area(sources.hz, other.mean_density[index])[2]
+
+    areas = [area_uv2(*fit) for fit in [(model.mixing_, model.unmixing_), *model.rivals_]]
     result.values |= {
         "stability": model.stability_[chosen],
         "area_range_uv2": [min(areas), max(areas)],

@@ -22,7 +22,7 @@ from zafu.numerics.windows import (
 )
 from zafu.settings import require
 
-_CHUNK_VALUES = 250_000
+_CHUNK_VALUES = 80_000
 _RANK_TOLERANCE = 1e-10  # of the largest variance
 _POINTS_A_COMPONENT = 10
 
@@ -46,6 +46,11 @@ class Spectra:
     def times_s(self) -> FloatArray:
         """The middle of each window."""
         return (self.starts + self.length / 2) / self.rate_hz
+
+    @property
+    def mean_density(self) -> FloatArray:
+        """Rows by frequencies, averaged over the windows."""
+        return np.array([(np.abs(row) ** 2).mean(axis=0) for row in self.values])
 
     def signal(self) -> FloatArray:
         """Return the rows in time, by overlap-add. They fade in and out at the windows' ends."""
@@ -147,17 +152,20 @@ class FourierICA:
         self.mean_ = values.mean(axis=(1, 2))
         # The iteration can magnify even rounding, so it always sees the channels in one order.
         order = np.argsort([np.vdot(row, row).real for row in values], kind="stable")
-        centred = values.reshape(len(values), -1)[order]
-        centred -= self.mean_[order, None]
-        variances, axes = np.linalg.eigh(centred @ centred.conj().T / centred.shape[1])
+        points = values[0].size
+
+        def centred(windows: ComplexArray) -> ComplexArray:
+            return (windows[order] - self.mean_[order, None, None]).reshape(len(values), -1)
+
+        pieces = map(centred, np.array_split(values, values.size // _CHUNK_VALUES + 1, axis=1))
+        variances, axes = np.linalg.eigh(sum(piece @ piece.conj().T for piece in pieces) / points)
         self.rank_ = int((variances > max(_RANK_TOLERANCE * variances[-1], 1e-20)).sum())
-        count = min(self.n_components, self.rank_, centred.shape[1] // _POINTS_A_COMPONENT)
+        count = min(self.n_components, self.rank_, points // _POINTS_A_COMPONENT)
         if count == 0:
             raise UnsuitableError("The signal is flat or too short, so it has no components.")
         sizes, axes = np.sqrt(variances[::-1][:count]), axes[:, ::-1][:, :count]
         whitening = axes.conj().T / sizes[:, None]
-        sample = centred.reshape(values.shape)[:, :: -(-centred.shape[1] // self.max_points)]
-        white = whitening @ sample.reshape(len(values), -1)
+        white = whitening @ centred(values[:, :: -(-points // self.max_points)])
         # A sample of the windows is not quite white, which the iteration cannot bear.
         spread, turn = np.linalg.eigh(white @ white.conj().T / white.shape[1])
         again = turn / np.sqrt(spread.clip(_RANK_TOLERANCE)) @ turn.conj().T
@@ -194,8 +202,9 @@ class FourierICA:
         spectra = self.spectra(data, rate_hz, usable)
         if len(spectra.values) != len(self.mean_):
             raise ZafuError(f"The fit has {len(self.mean_)} channels, not {len(spectra.values)}.")
-        centred = spectra.values - self.mean_[:, None, None]
-        return replace(spectra, values=np.tensordot(self.unmixing_, centred, 1))
+        values = np.tensordot(self.unmixing_, spectra.values, 1)
+        values -= (self.unmixing_ @ self.mean_)[:, None, None]
+        return replace(spectra, values=values)
 
     def back_project(self, sources: Spectra, components: Sequence[int] | None = None) -> Spectra:
         """Return what some components, counted from 0, put on the channels.

@@ -29,7 +29,7 @@ def posterior_alpha(mixing: ComplexArray, sources: Spectra, positions_m: FloatAr
     uses the mean over all windows, so it is blind to conditions.
     """
     weights, maps = posterior_weights(positions_m), np.abs(mixing) ** 2
-    density = (np.abs(sources.values) ** 2).mean(axis=1)
+    density = sources.mean_density
     inside = (sources.hz >= ALPHA_HZ[0]) & (sources.hz <= ALPHA_HZ[1])
     alpha = density[:, inside].sum(axis=1)
     fits = (weights[maps.argmax(axis=0)] > _LEAST_WEIGHT) & inside[density.argmax(axis=1)]

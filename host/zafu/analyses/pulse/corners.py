@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from zafu.numerics.windows import FloatArray
+from zafu.numerics.windows import FloatArray, IntArray
 
+_BEATS_AT_ONCE = 1000  # to bound the memory of a ten-hour recording
 _GENTLE_SHARE = 1.2  # of the way to the neighbour: how much of the gentle side is fitted
 _LEAST_STEEP_SAMPLES = 4  # fewer cannot fix a cubic
 _JOINS = (-0.3, 0.6, 37)  # the first and last that are tried, in steep sides, and how many
@@ -30,9 +31,14 @@ def sharpened(
     bases = np.linalg.qr(terms).Q.transpose(0, 2, 1)[:, 1:]  # the constant fits every join alike
 
     centres = places[known].round().astype(int)
-    rows = values.take(centres[:, None] + side * offsets, mode="clip")
-    fits = bases @ np.ascontiguousarray((rows - rows[:, :1]).T)
-    best = np.einsum("jkb,jkb->jb", fits, fits).argmax(axis=0)
+
+    def best_joins(some: IntArray) -> IntArray:
+        rows = values.take(some[:, None] + side * offsets, mode="clip")
+        fits = bases @ np.ascontiguousarray((rows - rows[:, :1]).T)
+        return np.einsum("jkb,jkb->jb", fits, fits).argmax(axis=0)
+
+    batches = np.array_split(centres, len(centres) // _BEATS_AT_ONCE + 1)
+    best = np.concatenate([best_joins(some) for some in batches])
     trusted = (
         (best > 0) & (best < len(joins) - 1) & (steep <= centres) & (centres < len(values) - steep)
     )

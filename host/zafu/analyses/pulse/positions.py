@@ -6,7 +6,7 @@ from zafu.numerics.windows import FloatArray, IntArray
 
 TINY = 1e-300
 """Keeps a flat signal from dividing by zero."""
-_SPANS_AT_ONCE = 4096  # to bound the memory of a ten-hour recording
+_SPANS_AT_ONCE = 1000  # to bound the memory of a ten-hour recording
 
 
 def downward_crossings(values: FloatArray) -> FloatArray:

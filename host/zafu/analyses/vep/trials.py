@@ -1,4 +1,4 @@
-"""Cutting a recording's epochs five minutes at a time, into one array that is never copied."""
+"""Cutting a recording's epochs a few minutes at a time, into one array that is never copied."""
 
 import itertools
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import as_strided
 
 from zafu.analyses.vep import Epochs, epoch_offsets, small_enough, trials_at
 from zafu.files.origin import origin_of
-from zafu.numerics.windows import FloatArray, all_usable
+from zafu.numerics.windows import BoolArray, FloatArray, IntArray, all_usable
 from zafu.signals.recording import Recording
 
-_BLOCK_S = 300
+_BLOCK_S = 150
 
 
 @dataclass
@@ -26,30 +26,28 @@ class Cutter:
     span_s: tuple[float, float]
 
     def __post_init__(self) -> None:
-        preprocessor = self.recording.preprocessor
-        self._usable = preprocessor.usable_at(self.rate_hz)
         self._offsets = epoch_offsets(self.span_s, self.rate_hz)
-        self._seams = np.empty(0)
+
+    def _clear(self, events: IntArray) -> BoolArray:
+        """Return which events have an epoch that meets no bad span, seam or end."""
+        offsets, preprocessor = self._offsets, self.recording.preprocessor
+        usable, seams = preprocessor.usable_at(self.rate_hz), np.empty(0)
         if origin_of(self.recording.raw).epoched:  # a trial may then reach right up to a seam
             spans = self.recording.quality.spans
-            self._seams = np.round(
-                [s.start_s * self.rate_hz for s in spans if s.start_s == s.end_s]
-            )
-            self._usable = preprocessor.usable(self.rate_hz, len(self._usable), to_seams=True)
+            seams = np.round([s.start_s * self.rate_hz for s in spans if s.start_s == s.end_s])
+            usable = preprocessor.usable(self.rate_hz, len(usable), to_seams=True)
+        first, last = (np.searchsorted(seams, events + offsets[end], "right") for end in (0, -2))
+        return all_usable(usable, events + offsets[0], len(offsets)) & (first == last)
 
     def cut(self, *kinds_s: FloatArray) -> list[Epochs]:
         """Return the epochs of each kind of event, from one pass over the signal."""
         offsets, recording = self._offsets, self.recording
         events_s = np.concatenate(kinds_s)
         events = np.round(events_s * self.rate_hz).astype(int)
-        clear = all_usable(self._usable, events + offsets[0], len(offsets))
-        first, last = (
-            np.searchsorted(self._seams, events + offsets[end], "right") for end in (0, -2)
-        )
-        clear &= first == last
+        clear = self._clear(events)
         events = events[clear]
         trials_uv = np.empty((len(events), len(self.channels), len(offsets)), np.float32)
-        blocks = (events - events.min(initial=len(self._usable))) // round(_BLOCK_S * self.rate_hz)
+        blocks = events // round(_BLOCK_S * self.rate_hz)
         for block in np.unique(blocks):
             here = events[blocks == block]
             wanted = range(here.min() + offsets[0], here.max() + offsets[-1] + 1)
