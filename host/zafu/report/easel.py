@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 # Drawing is mostly Python, and measuring mostly brief calls that let go of the interpreter's lock.
 # With the usual 5 ms, each of those would wait that long to get the lock back.
 _SWITCH_INTERVAL_S = 0.0002
-_MOST_WAITING = 8  # the pictures and the tables of four results, which they keep in memory
+_MOST_WAITING = 4  # the pictures and the tables of two results, which they keep in memory
 
 
 class Easel:

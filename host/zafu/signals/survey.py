@@ -15,7 +15,7 @@ from zafu.numerics.windows import BoolArray, FloatArray, runs
 
 COMPACT_RATE_HZ = 250
 MAX_COMPACT_VALUES = 1_000_000_000
-_CHUNK_VALUES = 1_000_000
+_CHUNK_VALUES = 500_000
 _FROZEN_S = 0.2
 
 
