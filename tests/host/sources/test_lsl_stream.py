@@ -1,6 +1,7 @@
 """Recording from pylsl outlets on loopback."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -58,6 +59,8 @@ for sample in itertools.count():
     if sample % 64 == 0:
         markers.push_sample([str(sample)], stamp_s)
 """
+# That Muse reads Unix time once, so a computer that adjusts its clock would part it from the rest.
+STEADY_UNIX_TIME = "import time; time.time = lambda: 1.8e9 + time.monotonic()"
 
 
 @pytest.fixture(autouse=True)
@@ -137,7 +140,9 @@ def test_a_sender_that_vanishes_is_waited_for_and_nothing_moves(tmp_path, source
     assert list(events(folder, "marker")["sample"]) == [marked - round(stored[0])]
 
 
-def test_a_muse_keeps_its_pulse_and_markers_and_never_becomes_another_sitter(tmp_path):
+def test_a_muse_keeps_its_pulse_and_markers_and_never_becomes_another_sitter(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(STEADY_UNIX_TIME)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     command, folder = [sys.executable, "-c", MUSE], tmp_path / "s"
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
