@@ -1,12 +1,8 @@
 """``make bench``. Each module here has a ``measure()`` that yields ``Figure`` values."""
 
-import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from unittest import mock
-
-from threadpoolctl import threadpool_limits
 
 
 class UnavailableError(Exception):
@@ -43,10 +39,3 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         timings.append(time.perf_counter() - began)
     return min(timings)
-
-
-@contextlib.contextmanager
-def one_thread() -> Iterator[None]:
-    """Hold Zafu's kernels and the linear algebra to one thread, as a peer has."""
-    with mock.patch("numba.config.NUMBA_NUM_THREADS", 1), threadpool_limits(1):
-        yield

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tools.benchmarks import Figure, best_seconds, one_thread
+from tools.benchmarks import Figure, best_seconds
 from tools.benchmarks._eeg import real_eeg
 from zafu.analyses.interdependence import (
     Embedding,
@@ -15,6 +15,7 @@ from zafu.analyses.interdependence import (
     label_record,
     similarity_matrices,
 )
+from zafu.numerics.threads import one_thread
 from zafu.numerics.windows import FloatArray
 
 _BAND_HZ = (0.5, 50.0)

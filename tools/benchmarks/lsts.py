@@ -8,11 +8,12 @@ from statsmodels.tsa.api import VAR
 
 import zafu
 from tools import real_data
-from tools.benchmarks import Figure, best_seconds, one_thread
+from tools.benchmarks import Figure, best_seconds
 from tools.benchmarks._eeg import RATE_HZ, THIRTY, real_eeg
 from zafu.analyses.lsts import Model, event_lsts, lsts_index
 from zafu.files.events import event_times_s
 from zafu.numerics import montage
+from zafu.numerics.threads import one_thread
 from zafu.numerics.windows import FloatArray
 from zafu.signals.prepare import prepare
 

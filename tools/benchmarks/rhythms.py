@@ -7,10 +7,11 @@ from scipy import signal
 
 import zafu
 from tools import real_data
-from tools.benchmarks import Figure, UnavailableError, best_seconds, one_thread
+from tools.benchmarks import Figure, UnavailableError, best_seconds
 from tools.benchmarks._eeg import RATE_HZ, real_eeg
 from zafu.analyses.rhythms import LABELS, RhythmStream, interpret_rhythms
 from zafu.numerics.resampling import resample
+from zafu.numerics.threads import one_thread
 
 # Liao 2007, Table 2-2: each pole's radius and angle. The rms in microvolts is Zafu's choice.
 _POLES = {

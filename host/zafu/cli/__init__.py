@@ -29,10 +29,6 @@ from zafu.cli.console import complain
 from zafu.cli.help import Command, Group, examples
 from zafu.errors import ZafuError
 
-# Loading the libraries and drawing make very many objects, and little garbage. Looking for it as
-# often as Python does by default costs a report about a second.
-_NEW_OBJECTS_BEFORE_A_COLLECTION = 50_000
-
 app = typer.Typer(
     cls=Group,
     no_args_is_help=True,
@@ -67,7 +63,6 @@ def main() -> None:
         logging.getLogger("zafu").setLevel(logging.DEBUG)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may know no µ, or no user's name
         sys.stdout.reconfigure(errors="backslashreplace")
-    gc.set_threshold(_NEW_OBJECTS_BEFORE_A_COLLECTION)
     atexit.register(gc.freeze)  # or Python collects all its garbage once more as it leaves
     try:
         app()

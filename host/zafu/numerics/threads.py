@@ -4,14 +4,30 @@ These are the only threads that compute. The linear algebra libraries' own would
 same cores, so ``Method.run`` holds those to one.
 """
 
+import contextlib
+import contextvars
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from zafu.numerics.windows import Progress
 
 _Result = TypeVar("_Result")
 _LONGEST_SHARED = 4_000_000  # samples of a channel; each thread holds a few copies of one
+_is_sharing = contextvars.ContextVar("is_sharing", default=True)
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Compute on the calling thread alone, as is right where other jobs have the other cores."""
+    before = _is_sharing.set(False)
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        _is_sharing.reset(before)
 
 
 def in_chunks(
@@ -24,7 +40,7 @@ def in_chunks(
     import numba  # here, since the recorder imports callers of this and must start at once
 
     chunks = [slice(first, min(first + size, count)) for first in range(0, count, size)]
-    threads = min(numba.config.NUMBA_NUM_THREADS, len(chunks))
+    threads = min(numba.config.NUMBA_NUM_THREADS, len(chunks)) if _is_sharing.get() else 1
     pool = ThreadPoolExecutor(max(threads, 1))
     try:
         results = pool.map(work, chunks) if threads > 1 else map(work, chunks)

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import joblib
-import numba
 from threadpoolctl import threadpool_limits
 
 from zafu.errors import ZafuError, missing_extra, one_line
 from zafu.files import load, session_facts
 from zafu.files.origin import input_hash
+from zafu.numerics.threads import one_thread
 from zafu.report import analyze
 from zafu.study.fingerprint import code_fingerprint, named_files
 
@@ -74,20 +74,15 @@ def run_job(job: Job) -> Outcome:
             return Outcome("cached", folder)
         with tempfile.TemporaryDirectory(prefix="partial-", dir=job.cache) as scratch:
             work = Path(scratch, "report")
-            threads = numba.get_num_threads()
-            numba.set_num_threads(1)  # a job has one core, so that results never depend on how many
-            try:
-                with threadpool_limits(1):
-                    analyze(
-                        job.file,
-                        work,
-                        only=job.only,
-                        parameters=job.parameters,
-                        figures=job.figures,
-                        **job.options,
-                    )
-            finally:
-                numba.set_num_threads(threads)
+            with threadpool_limits(1):  # so that not even rounding hangs on the number of cores
+                analyze(
+                    job.file,
+                    work,
+                    only=job.only,
+                    parameters=job.parameters,
+                    figures=job.figures,
+                    **job.options,
+                )
             if not _is_sound(folder, job):  # a copy of the same recording may have finished first
                 shutil.rmtree(folder, ignore_errors=True)
                 work.rename(folder)
@@ -110,11 +105,17 @@ def run_jobs(jobs: Sequence[Job], workers: int, scheduler: str | None) -> Iterat
     except (OSError, ValueError) as error:
         raise ZafuError(f"No Dask scheduler answers at {scheduler}. Check the address.") from error
     with client:
-        for future in client.map(run_job, jobs, pure=False):
+        for future in client.map(_run_on_one_core, jobs, pure=False):
             try:
                 yield future.result()
             except KilledWorker:
                 yield _DIED
+
+
+def _run_on_one_core(job: Job) -> Outcome:
+    """Leave the other cores to Dask's other workers. joblib shares them out by itself."""
+    with one_thread():
+        return run_job(job)
 
 
 def _run_here(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import warnings
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import zafu
 from tests.host.files.signals import noise_uv, write_rows
 from tests.host.recording.sessions import record
 from tools import real_data
+from zafu.numerics.threads import one_by_one
 from zafu.recording.protocol import Protocol, Section
 from zafu.simulator.subject import Traits, synthetic_subject
 from zafu.study.batch import Job, run_jobs
@@ -85,6 +87,24 @@ def test_a_study_resumes_from_its_cache_and_dask_gives_the_same(sheet, tmp_path)
     ):
         run_study(sheet, tmp_path / "dask", scheduler=cluster.scheduler_address, **QUICK)
     assert (tmp_path / "dask" / "tests.csv").read_text() == expected
+
+
+def test_a_dask_worker_computes_on_one_thread(tmp_path, monkeypatch):
+    def count_threads(*_, **__):
+        used = set(one_by_one(lambda _: threading.get_ident(), range(8)))
+        raise zafu.ZafuError(f"{len(used - {threading.get_ident()})} other threads")
+
+    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 4)
+    monkeypatch.setattr("zafu.study.batch.analyze", count_threads)
+    write_rows(tmp_path / "a.csv", noise_uv(2, 10).T)
+    job = Job(tmp_path / "a.csv", tmp_path, None, {}, {"rate_hz": 250})
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        warnings.catch_warnings(action="ignore"),
+        LocalCluster(n_workers=1, processes=False, protocol="tcp://", **options) as cluster,
+    ):
+        (outcome,) = run_jobs([job], 1, cluster.scheduler_address)
+    assert outcome.reason == "0 other threads"
 
 
 def test_real_alpha_is_commoner_with_closed_eyes(data, tmp_path, zafu_command):
