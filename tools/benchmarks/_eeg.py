@@ -1,7 +1,7 @@
 """Real EEG of any length, for timing.
 
-No public recording at hand lasts an hour, so shorter ones are repeated, forwards and backwards by
-turns so that they join without a step.
+No public recording at hand lasts an hour, so shorter ones are joined, or repeated forwards and
+backwards by turns so that they meet without a step.
 """
 
 from collections.abc import Sequence
@@ -24,6 +24,8 @@ THIRTY = (
 ).split()
 """The papers' montage."""
 _USED_S = 59  # of each file, before its padding
+_TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
+_ARITHMETIC_RATE_HZ, _ARITHMETIC_PADDING_S = 500, 2
 
 
 def _files() -> list[Path]:
@@ -55,4 +57,16 @@ def write_real_edf(path: Path, channels: Sequence[str], rate_hz: int, minutes: f
     ]
     info = mne.create_info(list(channels), rate_hz, "eeg")
     raw = mne.io.RawArray(1e-6 * _lengthened(pieces_uv, rate_hz, minutes), info, verbose="error")
+    raw.export(path, verbose="error")
+
+
+def write_unrepeated_hour(path: Path) -> None:
+    """Join the recordings of Zyma et al. 2019 as they are: 19 channels at 500 Hz."""
+    files = sorted((real_data.FOLDER / "arithmetic").glob("*.edf"))
+    if not files:
+        raise UnavailableError(real_data.MISSING)
+    padding = _ARITHMETIC_PADDING_S * _ARITHMETIC_RATE_HZ
+    joined_v = np.hstack([zafu.load(file).get_data(_TEN_TWENTY)[:, :-padding] for file in files])
+    info = mne.create_info(_TEN_TWENTY, _ARITHMETIC_RATE_HZ, "eeg")
+    raw = mne.io.RawArray(joined_v[:, : 3600 * _ARITHMETIC_RATE_HZ], info, verbose="error")
     raw.export(path, verbose="error")

@@ -8,14 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from tools.benchmarks import Figure
-from tools.benchmarks._eeg import THIRTY, write_real_edf
+from tools.benchmarks._eeg import THIRTY, write_real_edf, write_unrepeated_hour
 from zafu.recording.protocol import Protocol, Section
 from zafu.recording.recorder import Recorder
 from zafu.sessions import session
@@ -75,6 +75,8 @@ def measure() -> Iterator[Figure]:
             write_real_edf(Path(folder, "real.edf"), channels, rate_hz, minutes=60)
             yield from beside_mne(Path(folder, "real.edf"), len(channels), most_mb)
             Path(folder, "real.edf").unlink()
+        write_unrepeated_hour(Path(folder, "real.edf"))
+        yield from beside_mne(Path(folder, "real.edf"), channels=19, most_mb=900)
 
 
 def beside_mne(file: Path, channels: int, most_mb: float) -> Iterator[Figure]:
@@ -91,16 +93,19 @@ def beside_mne(file: Path, channels: int, most_mb: float) -> Iterator[Figure]:
 
 
 def by_turns(file: Path, preamble: str = "") -> list[Cost]:
-    """Return the median time and the largest memory of Zafu's runs, and of MNE's."""
+    """Return the cost of Zafu's runs, and of MNE's."""
     turns = [[cost(file, preamble + script) for script in (_ZAFU, _MNE)] for _ in range(_REPEATS)]
-    return [
-        Cost(statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs))
-        for runs in zip(*turns, strict=True)
-    ]
+    return [summarised(runs) for runs in zip(*turns, strict=True)]
+
+
+def summarised(runs: Sequence[Cost]) -> Cost:
+    """Return the median time and the largest memory, which varies with how the threads fall."""
+    median_s = statistics.median(run.seconds for run in runs)
+    return Cost(median_s, max(run.megabytes for run in runs))
 
 
 def sessions(hour: Path, ten_hours: Path) -> Iterator[Figure]:
-    one, ten = cost(hour), cost(ten_hours)
+    one, ten = summarised([cost(hour) for _ in range(_REPEATS)]), cost(ten_hours)
     undone = sum(
         entry["status"] != "done" and name not in _OTHER_PROTOCOLS
         for folder in (hour, ten_hours)
@@ -112,7 +117,12 @@ def sessions(hour: Path, ten_hours: Path) -> Iterator[Figure]:
     name = f"An hour of flashes, in {one.seconds:.0f} s: peak memory"
     yield Figure(name, one.megabytes, "MB", at_most=500)
     yield Figure("Peak memory of ten hours", ten.megabytes, "MB", at_most=1500)
-    yield Figure("Their time over that of one", ten.seconds / one.seconds, "x", at_most=10)
+    yield Figure(
+        f"Their {ten.seconds:.0f} s, over the time of one",
+        ten.seconds / one.seconds,
+        "x",
+        at_most=10,
+    )
 
 
 def brief_files(folder: Path) -> Iterator[Figure]:
