@@ -115,7 +115,9 @@ class Method(Generic[Settings, Outcome]):
                 f" zafu.{self.name}(zafu.Recording(source, {min(misplaced)}=...))"
             )
         settings = from_table(self.settings, keywords, f"zafu.{self.name}")
-        return self.run(source if isinstance(source, Recording) else Recording(source), settings)
+        recording = (source if isinstance(source, Recording) else Recording(source)).shortened()
+        result = self.run(recording, settings)
+        return result.with_pauses_restored(recording.pauses) if recording.pauses else result
 
     def run(self, recording: Recording, settings: Settings) -> Outcome:
         """Measure, and add what is the same for every method."""

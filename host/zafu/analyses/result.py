@@ -4,8 +4,8 @@ import functools
 import html
 import importlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from zafu.section_labels import showing
 
 if TYPE_CHECKING:
     from zafu.drawing.pictures import Figures, Picture
+    from zafu.signals.pauses import Pauses
 
 Details = TypeVar("Details")
 _ROWS_SHOWN = 12
@@ -38,7 +39,7 @@ class Result(Generic[Details]):
         ``mne.Annotations``, if the method labels time.
     settings
         Those that it was measured with.
-    details, tracks, labelled_spans
+    details, tracks, labelled_spans, as_measured
         What the figures, changes and annotations are made from. They are not public.
     """
 
@@ -55,6 +56,7 @@ class Result(Generic[Details]):
     title: str = ""
     settings: Any = None
     section_labels: dict[str, str] = field(default_factory=dict)
+    as_measured: Self | None = None
 
     @functools.cached_property
     def annotations(self) -> Any:
@@ -65,6 +67,17 @@ class Result(Generic[Details]):
         """Add one of the tables that the method declares."""
         self.tables[name] = rows.reset_index(drop=True)
 
+    def with_pauses_restored(self, pauses: "Pauses") -> Self:
+        """Return it with tables and annotations on the file's own clock. Figures keep theirs."""
+        spans = self.labelled_spans
+        return replace(
+            self,
+            notes=[*self.notes, pauses.note],
+            tables={name: pauses.restored(rows) for name, rows in self.tables.items()},
+            labelled_spans=spans and replace(spans, onset_s=pauses.true_s(spans.onset_s)),
+            as_measured=self,
+        )
+
     def plot(self) -> "Figures":
         """Return a list of Matplotlib figures. Each has its caption as its label."""
         from zafu.drawing import look, pictures
@@ -74,7 +87,8 @@ class Result(Generic[Details]):
 
     def pictures(self) -> Iterator["Picture"]:
         """Draw the figures one at a time, the main one first."""
-        return importlib.import_module(f"zafu.analyses.{self.method}.figures").draw(self)
+        figures = importlib.import_module(f"zafu.analyses.{self.method}.figures")
+        return figures.draw(self.as_measured or self)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = vars(self).get("tables", {})

@@ -27,7 +27,6 @@ from zafu.report.primary import measures_named, split_names, unknown_measure
 from zafu.report.results import TableFolder, results_of
 from zafu.section_labels import labels_of, showing
 from zafu.signals import verdict
-from zafu.signals.pauses import Pauses
 from zafu.signals.recording import Recording, Sources
 
 _log = logging.getLogger(__name__)
@@ -81,10 +80,7 @@ def analyze(
     to_clean = shared_settings(parameters or {})[1]
     if to_clean.method != "none":
         settings = {CLEANING: to_clean, **settings}
-    recording = _opened(path, parameters or {}, options)
-    pauses = Pauses.of(recording.raw) if not recording.parts else Pauses()
-    if pauses:
-        recording = recording.without(pauses)
+    recording = _opened(path, parameters or {}, options).shortened()
     try:
         out.mkdir(parents=True, exist_ok=True)
         with (
@@ -93,7 +89,7 @@ def analyze(
             memory.quick_collections(),
             mne.use_log_level("error"),  # two threads would undo each other's changes of it
         ):
-            report = _Report(recording, out, pauses, figures=figures)
+            report = _Report(recording, out, figures=figures)
             report.measure(settings, progress)
             return report.write(settings, primary)
     except OSError as error:
@@ -105,9 +101,9 @@ def analyze(
 class _Report:
     """A report while it is being made."""
 
-    def __init__(self, recording: Recording, out: Path, pauses: Pauses, *, figures: bool) -> None:
+    def __init__(self, recording: Recording, out: Path, *, figures: bool) -> None:
         self._recording, self._out, self._figures = recording, out, figures
-        self._tables = TableFolder(out, pauses)
+        self._tables = TableFolder(out, recording.pauses)
         self._quality = Chapter("quality", "Signal quality", "done")
         self._chapters: dict[str, Chapter] = {}
         self._tracks: dict[str, list[Track]] = {}

@@ -1,4 +1,4 @@
-"""Very long pauses, which a report leaves out of its time axis so that they cost nothing."""
+"""Very long pauses, which the methods leave out of their time axis so that they cost nothing."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -46,6 +46,15 @@ class Pauses:
     def _lengths_s(self) -> FloatArray:
         return self.spans_s[:, 1] - self.spans_s[:, 0]
 
+    @property
+    def note(self) -> str:
+        """Tells a reader what their absence changes."""
+        return (
+            f"Pictures, lengths, shares and headline values skip {self._lengths_s.sum() / 3600:.1f}"
+            f" hours in {counted(len(self.spans_s), 'long pause')}. Times in tables are the file's"
+            " own."
+        )
+
     def cut_from(self, raw: Any) -> Any:
         """Return the recording without them, with a warning that says so."""
         edges = np.round(self.spans_s.ravel() * raw.info["sfreq"]).astype(int)
@@ -59,11 +68,7 @@ class Pauses:
         )
         short.set_annotations(moved, emit_warning=False)
         origin = origin_of(raw)
-        origin.warn(
-            f"The report's pictures, lengths and shares, and results.json, skip"
-            f" {self._lengths_s.sum() / 3600:.1f} hours in"
-            f" {counted(len(self.spans_s), 'long pause')}. Its tables keep the file's own times."
-        )
+        origin.warn(self.note)
         origin.attach(short)
         return short
 

@@ -99,6 +99,9 @@ class Recording:
         self.simulated, self.clock_ratio = origin.simulated, origin.clock_ratio
         self.converter_delay_s = origin.delay_s
         self.eeg_requests = 0
+        self.pauses = Pauses()
+        """Those that ``shortened`` has cut out of this timeline."""
+        self._shortened: Self | None = None
         self._unmixing: FloatArray | None = None
         self._latest: tuple[object, Prepared] | None = None
 
@@ -134,15 +137,17 @@ class Recording:
         """Return the recording with a matrix over the good channels applied to all its EEG."""
         other = copy.copy(self)
         other._unmixing = matrix if self._unmixing is None else matrix @ self._unmixing
-        other._latest = None
+        other._latest = other._shortened = None
         return other
 
-    def without(self, pauses: Pauses) -> Self:
-        """Return the recording with these pauses cut out of its timeline."""
-        other = copy.copy(self)
-        other.raw, other._latest = pauses.cut_from(self.raw), None
-        vars(other).pop("preprocessor", None)
-        return other
+    def shortened(self) -> Self:
+        """Return the recording with its very long pauses cut out, or itself if it has none."""
+        if self._shortened is None and not self.parts and (pauses := Pauses.of(self.raw)):
+            other = copy.copy(self)
+            other.raw, other.pauses, other._latest = pauses.cut_from(self.raw), pauses, None
+            vars(other).pop("preprocessor", None)
+            self._shortened = other
+        return self._shortened or self
 
     def partial_channels(self) -> Iterator[tuple[str, Self]]:
         """Yield each channel that failed partway, with a recording of its sound time alone."""

@@ -105,12 +105,31 @@ def test_figures_are_saved_for_a_paper(edf, tmp_path, kind, start):
         zafu.analyze(edf, tmp_path, save_figures="bmp")
 
 
-def test_a_pause_of_a_day_is_cut_from_the_work_and_not_from_the_tables(tmp_path):
+def write_minute_with_a_pause_of_a_day(file):
     times_s = np.arange(60 * 128) / 128
     tone_uv = np.where(times_s < 30, 10, 20) * np.sin(2 * np.pi * 9 * times_s)
     noise_uv = np.random.default_rng(0).normal(0, 2, len(times_s))
     rows = np.c_[1.7e9 + times_s + 86_400 * (times_s >= 30), tone_uv + noise_uv]
-    np.savetxt(tmp_path / "a.csv", rows, "%.4f", ",", header="timestamps,Oz", comments="")
+    np.savetxt(file, rows, "%.4f", ",", header="timestamps,Oz", comments="")
+
+
+def test_a_single_call_skips_a_pause_of_a_day_and_keeps_the_file_s_times(tmp_path):
+    write_minute_with_a_pause_of_a_day(tmp_path / "a.csv")
+    recording = zafu.Recording(tmp_path / "a.csv", sections="before=0-30,after=86430-")
+    spectra, rhythms = zafu.spectra(recording), zafu.rhythms(recording)
+    power = spectra.band_power.query("band == 'alpha'")
+    assert list(power.power_uv2) == pytest.approx([50, 200], rel=0.05)
+    assert list(spectra.band_power_over_time.time_s.unique()) == [15, 86_445]
+    assert rhythms.labels.end_s.max() == pytest.approx(86_460, abs=1)
+    assert rhythms.annotations.onset.max() > 86_429
+    assert "skip 24.0 hours in 1 long pause" in rhythms.notes[-1]
+    assert rhythms.details.eeg.duration_s < 400
+    assert rhythms.plot()
+    assert recording.raw.duration == pytest.approx(86_460, abs=0.1)
+
+
+def test_a_pause_of_a_day_is_cut_from_the_work_and_not_from_the_tables(tmp_path):
+    write_minute_with_a_pause_of_a_day(tmp_path / "a.csv")
     options = {"only": ["spectra", "rhythms"], "sections": "before=0-30,after=86430-"}
     results = zafu.analyze(tmp_path / "a.csv", tmp_path, figures=False, **options)
     assert results["recording"]["duration_s"] < 400
