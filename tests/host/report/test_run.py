@@ -1,6 +1,8 @@
+import gc
 import hashlib
 import json
 import re
+import sys
 
 import edfio
 import mne
@@ -141,3 +143,14 @@ def test_a_pause_of_a_day_is_cut_from_the_work_and_not_from_the_tables(tmp_path)
     assert pd.read_csv(tmp_path / "rhythms/labels.csv").end_s.max() == pytest.approx(86_460, abs=1)
     labels = mne.read_annotations(tmp_path / "rhythms" / "labels-annot.fif")
     assert labels.onset.max() > 86_429
+
+
+def test_a_report_leaves_the_interpreter_s_settings_as_it_found_them(tmp_path):
+    def settings():
+        return gc.get_threshold(), gc.get_freeze_count(), sys.getswitchinterval()
+
+    noise_v = np.random.default_rng(0).normal(0, 1e-5, (1, 2000))
+    raw = mne.io.RawArray(noise_v, mne.create_info(["Oz"], 200, "eeg"), verbose="error")
+    before = settings()
+    zafu.analyze(raw, tmp_path, only=["spectra"], figures=False)
+    assert settings() == before
