@@ -28,7 +28,7 @@ FLOORS = (
     "files",
     "sessions",
     "numerics",
-    "durations folders section_labels settings text wording",
+    "durations folders memory section_labels settings text wording",
     "errors",
 )
 """From the top down. A room may import only those on lower floors."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from zafu import memory
 from zafu.cli import load_options as given
 from zafu.cli.console import complain, errors
 from zafu.errors import ZafuError
@@ -70,23 +71,24 @@ def analyze(
     """Run every analysis that suits the input, and write the report."""
     flags: dict[str, Any] = {"vep.event": event, "preprocessing.reference": reference}
     flags |= {"cleaning.method": clean, "cleaning.exclude": _components(exclude)} | of_paper(paper)
-    analyze_with_progress(
-        sources,
-        out or unused_folder(Path(), stem_of(sources[0]), "-report"),
-        only=only.split(",") if only else None,
-        parameters=with_flags(parameters, assignments, flags),
-        baseline=baseline,
-        primary=primary or (),
-        save_figures=save_figures,
-        rate_hz=rate,
-        unit=unit,
-        channels=channels,
-        sections=sections,
-        events=events,
-        invert=invert,
-        kit=kit,
-        montage=montage,
-    )
+    with memory.few_collections():  # from before the libraries load
+        analyze_with_progress(
+            sources,
+            out or unused_folder(Path(), stem_of(sources[0]), "-report"),
+            only=only.split(",") if only else None,
+            parameters=with_flags(parameters, assignments, flags),
+            baseline=baseline,
+            primary=primary or (),
+            save_figures=save_figures,
+            rate_hz=rate,
+            unit=unit,
+            channels=channels,
+            sections=sections,
+            events=events,
+            invert=invert,
+            kit=kit,
+            montage=montage,
+        )
 
 
 def of_paper(paper: str | None) -> dict[str, Any]:

@@ -10,12 +10,13 @@ from typing import Any
 
 import mne
 
+from zafu import memory
 from zafu.analyses import registry
 from zafu.analyses.registry import CLEANING
 from zafu.analyses.tracks import Track
 from zafu.errors import UnsuitableError, ZafuError, one_line
 from zafu.files.heartbeats import is_beat_list
-from zafu.report import changes, core_values, memory, methods, sitter, timeline, traces
+from zafu.report import changes, core_values, methods, sitter, timeline, traces
 from zafu.report.easel import Easel
 from zafu.report.facts import banner, recording_facts
 from zafu.report.opening import MOST_POINTS, opening
@@ -86,6 +87,7 @@ def analyze(
         with (
             also_saving_as(vector_format(save_figures)),
             showing(labels_of(recording.sitting)),
+            memory.few_collections(),
             memory.quick_collections(),
             mne.use_log_level("error"),  # two threads would undo each other's changes of it
         ):

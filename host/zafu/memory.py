@@ -8,7 +8,7 @@ from collections.abc import Iterator
 # glibc's mallopt: one heap for all threads; arrays over 8 MB, and spare heap over 16 MB, go back
 # when freed. An hour of one channel is smaller, and is quicker to use again than to get anew.
 _ALLOCATOR_SETTINGS = {-8: 1, -3: 8_000_000, -1: 16_000_000}
-_NEW_OBJECTS_BEFORE_A_COLLECTION = 50_000  # a figure makes thousands, and drops them all at once
+_NEW_OBJECTS_BEFORE_A_COLLECTION = 50_000
 _NOT_GLIBC = (AttributeError, OSError, TypeError)
 
 
@@ -27,16 +27,24 @@ def give_back() -> None:
 
 
 @contextlib.contextmanager
-def quick_collections() -> Iterator[None]:
-    """Collect garbage seldom, and only among new objects, unless the caller has its own plan."""
-    if gc.get_freeze_count():
-        yield
-        return
+def few_collections() -> Iterator[None]:
+    """Look for garbage seldom. Loading a library or drawing makes many objects, and frees few."""
     usual = gc.get_threshold()
-    gc.freeze()
     gc.set_threshold(_NEW_OBJECTS_BEFORE_A_COLLECTION)
     try:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+@contextlib.contextmanager
+def quick_collections() -> Iterator[None]:
+    """Leave what exists already out of each collection, unless the caller has done so itself."""
+    if gc.get_freeze_count():
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
         gc.unfreeze()
