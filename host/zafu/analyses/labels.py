@@ -1,10 +1,13 @@
 """Spans of time that a method has labelled, each in one channel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from zafu.numerics.windows import FloatArray
+
+if TYPE_CHECKING:
+    from zafu.signals.pauses import Pauses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +20,10 @@ class LabelledSpans:
     channels: list[str]
     origin: datetime | None
     """The moment from which the onsets count, if that is known."""
+
+    def with_pauses_restored(self, pauses: "Pauses") -> Self:
+        """Return them on the file's own clock."""
+        return replace(self, onset_s=pauses.true_s(self.onset_s))
 
     def to_annotations(self) -> Any:
         """Return them as ``mne.Annotations``."""

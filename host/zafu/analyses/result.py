@@ -69,12 +69,11 @@ class Result(Generic[Details]):
 
     def with_pauses_restored(self, pauses: "Pauses") -> Self:
         """Return it with tables and annotations on the file's own clock. Figures keep theirs."""
-        spans = self.labelled_spans
         return replace(
             self,
             notes=[*self.notes, pauses.note],
             tables={name: pauses.restored(rows) for name, rows in self.tables.items()},
-            labelled_spans=spans and replace(spans, onset_s=pauses.true_s(spans.onset_s)),
+            labelled_spans=self.labelled_spans and self.labelled_spans.with_pauses_restored(pauses),
             as_measured=self,
         )
 

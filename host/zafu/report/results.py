@@ -40,7 +40,7 @@ class TableFolder:
             write_table(file, self._pauses.restored(table.rows))
 
     def write_labels(self, chapter: Chapter, spans: LabelledSpans) -> None:
-        spans = dataclasses.replace(spans, onset_s=self._pauses.true_s(spans.onset_s))
+        spans = spans.with_pauses_restored(self._pauses)
         write_annotations(self._out / chapter.name / "labels-annot.fif", spans)
 
 
